@@ -4,10 +4,11 @@
 use std::convert::Infallible;
 
 use hashbrown::HashMap;
+use multiversion::multiversion;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng, TryRng};
 
-use super::math::ln;
+use super::math::ln_each;
 
 const BATCH: usize = 64;
 
@@ -65,6 +66,16 @@ impl Generator {
         unit(self.word())
     }
 
+    /// [`exponential`](Self::exponential), if it has been worked out.
+    #[inline(always)]
+    pub(super) fn prepared_exponential(&mut self) -> Option<f64> {
+        if self.used >= self.exponentials_len {
+            return None;
+        }
+        self.used += 1;
+        Some(self.exponentials[(self.used - 1) % BATCH])
+    }
+
     /// The inverse of the standard exponential distribution at [`unit`](Self::unit).
     #[inline(always)]
     pub(super) fn exponential(&mut self) -> f64 {
@@ -79,28 +90,29 @@ impl Generator {
     #[inline(never)]
     fn refill(&mut self) {
         let mut source = self.source.clone();
-        self.words.fill_with(|| source.next_u64() ^ self.mirror);
+        let mirror = self.mirror;
+        // In fours, the loop is unrolled.
+        for words in self.words.chunks_exact_mut(4) {
+            words.fill_with(|| source.next_u64() ^ mirror);
+        }
         (self.source, self.used, self.exponentials_len) = (source, 0, 0);
     }
 
     #[cold]
     #[inline(never)]
     fn prepare_exponentials(&mut self) {
-        let exponential = |word: u64| -ln(unit(!word));
+        if self.used >= BATCH {
+            self.refill();
+        }
+        exponentials_of(&self.words, &mut self.exponentials);
         self.exponentials_len = BATCH;
-        if self.used < BATCH {
-            return self.exponentials = self.words.map(exponential);
-        }
-        // In one loop, the generator's integer steps overlap with the logarithms.
-        let (mut source, mirror) = (self.source.clone(), self.mirror);
-        let pairs = self.words.chunks_exact_mut(2).zip(self.exponentials.chunks_exact_mut(2));
-        for (words, exponentials) in pairs {
-            let pair = [source.next_u64() ^ mirror, source.next_u64() ^ mirror];
-            words.copy_from_slice(&pair);
-            exponentials.copy_from_slice(&pair.map(exponential));
-        }
-        (self.source, self.used) = (source, 0);
     }
+}
+
+/// Wider vectors do the same IEEE 754 operations, and so give the same bits.
+#[multiversion(targets("x86_64+avx2"))]
+fn exponentials_of(words: &[u64; BATCH], exponentials: &mut [f64; BATCH]) {
+    ln_each::<BATCH>(|index| unit(!words[index]), |index, ln| exponentials[index] = -ln);
 }
 
 impl TryRng for Generator {

@@ -11,9 +11,9 @@ const STEP: u64 = 1 << (52 - TABLE_BITS);
 /// the center of a step and results near 0 keep their digits.
 const LOWEST: u64 = 0.75f64.to_bits();
 
-/// For the center `c` of each step: `1 / c` and `ln c`.
-static TABLE: [(f64, f64); 1 << TABLE_BITS] = {
-    let mut table = [(0.0, 0.0); 1 << TABLE_BITS];
+/// `ln c`, for the center `c` of each step.
+static TABLE: [f64; 1 << TABLE_BITS] = {
+    let mut table = [0.0; 1 << TABLE_BITS];
     let mut index = 0;
     while index < table.len() {
         let center = f64::from_bits(LOWEST + index as u64 * STEP);
@@ -24,7 +24,7 @@ static TABLE: [(f64, f64); 1 << TABLE_BITS] = {
             sum = sum * s * s + 1.0 / power;
             power -= 2.0;
         }
-        table[index] = (1.0 / center, 2.0 * s * sum);
+        table[index] = 2.0 * s * sum;
         index += 1;
     }
     table
@@ -33,17 +33,42 @@ static TABLE: [(f64, f64); 1 << TABLE_BITS] = {
 /// `ln x` for a positive, normal `x`, with a relative error below 1e-15. It has no branch.
 #[inline(always)]
 pub(super) fn ln(x: f64) -> f64 {
+    let (ln_power, step, r) = factor(x);
+    ln_of_factors(ln_power, step, r)
+}
+
+/// [`ln`] of each. In two short loops, more of them are under way at once than in one long one.
+#[inline(always)]
+pub(super) fn ln_each<const N: usize>(x: impl Fn(usize) -> f64, mut put: impl FnMut(usize, f64)) {
+    let (mut ln_powers, mut steps, mut rs) = ([0.0; N], [0; N], [0.0; N]);
+    for index in 0..N {
+        (ln_powers[index], steps[index], rs[index]) = factor(x(index));
+    }
+    // Seen through, the look-ups would keep the first loop from being vectorized.
+    let steps = std::hint::black_box(&steps);
+    for index in 0..N {
+        put(index, ln_of_factors(ln_powers[index], steps[index], rs[index]));
+    }
+}
+
+/// Writes `x` as `2^k c (1 + r)`. Gives `k ln 2`, the step of `c` in the low bits, and `r`.
+#[inline(always)]
+fn factor(x: f64) -> (f64, u64, f64) {
+    // The low bits of a float with this exponent are a whole number.
+    const WHOLE: f64 = (1u64 << 52) as f64;
     let offset = x.to_bits().wrapping_sub(LOWEST - STEP / 2);
-    let exponent = (offset >> 32) as i32 >> 20;
-    let index = offset / STEP % (1 << TABLE_BITS);
-    let scaled = f64::from_bits(x.to_bits().wrapping_sub(offset & (u64::MAX << 52)));
-    let center = f64::from_bits(LOWEST + index * STEP);
-    let (reciprocal, ln_center) = TABLE[index as usize];
+    let k = f64::from_bits((offset ^ 1 << 63) >> 52 | WHOLE.to_bits()) - (WHOLE + 2048.0);
+    let scaled = x.to_bits().wrapping_sub(offset & (u64::MAX << 52));
+    let center = f64::from_bits((scaled + STEP / 2) & !(STEP - 1));
+    (k * LN_2, offset / STEP, (f64::from_bits(scaled) - center) * (1.0 / center))
+}
+
+#[inline(always)]
+fn ln_of_factors(ln_power: f64, step: u64, r: f64) -> f64 {
     // The series of ln(1 + r), for |r| <= 1 / 512.
-    let r = (scaled - center) * reciprocal;
     let square = r * r;
     let tail = (-0.5 + r * (1.0 / 3.0)) + square * ((-0.25 + r * 0.2) + square * (-1.0 / 6.0));
-    (f64::from(exponent) * LN_2 + ln_center) + (r + square * tail)
+    (ln_power + TABLE[step as usize % TABLE.len()]) + (r + square * tail)
 }
 
 /// `e^x`, with a relative error below 1e-15. It is 0 where it would be subnormal.
@@ -170,6 +195,21 @@ mod tests {
             assert!((ln(x) / x.ln() - 1.0).abs() < 1e-15, "ln {x} = {}", ln(x));
         }
         assert_eq!(ln(1.0), 0.0);
+    }
+
+    #[test]
+    fn ln_is_exact_at_powers_of_two() {
+        for power in -1022..=1023 {
+            assert_eq!(ln(2f64.powi(power)), f64::from(power) * LN_2);
+        }
+    }
+
+    #[test]
+    fn a_batch_of_exponential_draws_has_the_bits_of_single_logarithms() {
+        let [mut batched, mut single] = [(); 2].map(|()| Generator::new(0, 0, false, "test"));
+        for _ in 0..100_000 {
+            assert_eq!(batched.exponential(), -ln(1.0 - single.unit()));
+        }
     }
 
     #[test]

@@ -68,7 +68,16 @@ impl Stream {
         if !is_size(mean) {
             self.refuse("exponential", &[("mean", mean)], "finite and not negative");
         }
-        mean * self.0.update(Generator::exponential)
+        mean * match self.0.update(Generator::prepared_exponential) {
+            Some(it) => it,
+            None => self.unprepared_exponential(),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn unprepared_exponential(self) -> f64 {
+        self.0.update(Generator::exponential)
     }
 
     /// `true` with this probability.
