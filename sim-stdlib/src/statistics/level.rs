@@ -6,19 +6,55 @@ use sim_core::{Figures, now};
 
 use super::rarely;
 
+/// The integral over time of a value that its owner keeps.
+pub(crate) struct Area {
+    changed_at: f64,
+    /// From `start` to `changed_at`.
+    sum: f64,
+    start: f64,
+}
+
+impl Area {
+    pub(crate) fn new() -> Self {
+        Self { changed_at: now(), sum: 0.0, start: now() }
+    }
+
+    /// Notes that the value, which has been `old`, changes now.
+    #[inline(always)]
+    pub(crate) fn step(&mut self, now: f64, old: f64) {
+        self.sum += old * (now - self.changed_at);
+        self.changed_at = now;
+    }
+
+    fn with_last(&self, value: f64) -> f64 {
+        self.sum + value * (now() - self.changed_at)
+    }
+
+    fn span(&self) -> f64 {
+        now() - self.start
+    }
+
+    /// `value` is the present one.
+    pub(crate) fn report_mean(
+        &self,
+        name: impl Into<Cow<'static, str>>,
+        value: f64,
+        figures: &mut Figures,
+    ) {
+        figures.add_mean(name, self.with_last(value) / self.span(), self.span());
+    }
+}
+
 pub(crate) struct Level {
     value: f64,
-    changed_at: f64,
-    /// The integral from `start` to `changed_at`.
-    area: f64,
-    start: f64,
+    area: Area,
     /// Counts a value that was held for no time, too.
     max: f64,
 }
 
 impl Level {
     pub(crate) fn new(value: f64) -> Self {
-        Self { value, changed_at: now(), area: 0.0, start: now(), max: value }
+        Self { value, area: Area::new(), max: value }
     }
 
     #[inline(always)]
@@ -42,8 +78,8 @@ impl Level {
 
     #[inline(always)]
     fn step(&mut self, now: f64, value: f64) {
-        self.area += self.value * (now - self.changed_at);
-        (self.value, self.changed_at) = (value, now);
+        self.area.step(now, self.value);
+        self.value = value;
     }
 
     pub(crate) fn reset(&mut self) {
@@ -55,7 +91,7 @@ impl Level {
     }
 
     pub(crate) fn area(&self) -> f64 {
-        self.area + self.value * (now() - self.changed_at)
+        self.area.with_last(self.value)
     }
 
     /// NaN if no time has passed.
@@ -65,11 +101,11 @@ impl Level {
 
     /// The time that the figures cover.
     pub(crate) fn span(&self) -> f64 {
-        now() - self.start
+        self.area.span()
     }
 
     pub(crate) fn report_mean(&self, name: impl Into<Cow<'static, str>>, figures: &mut Figures) {
-        figures.add_mean(name, self.mean(), self.span());
+        self.area.report_mean(name, self.value, figures);
     }
 
     pub(crate) fn max(&self) -> f64 {

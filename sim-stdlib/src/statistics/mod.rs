@@ -9,7 +9,7 @@ mod tally;
 mod variable;
 mod waits;
 
-pub(crate) use level::Level;
+pub(crate) use level::{Area, Level};
 pub use queue::{Queue, Queued};
 pub use table::Table;
 pub use tally::Tally;

@@ -6,7 +6,7 @@ use sim_core::{Element, Figures, Levels, Survey, Ticket, now};
 
 use super::items::{Item, Items, KeyOf};
 use crate::line::{Line, Request, Site};
-use crate::statistics::{Level, rarely};
+use crate::statistics::{Area, rarely};
 use crate::watched::Watched;
 
 pub(super) type Filter<T> = Box<dyn Fn(&T) -> bool>;
@@ -26,7 +26,12 @@ pub(super) struct State<T> {
     serial_at_reset: u64,
     /// Places that putters were given and did not use, since the reset.
     unused: u64,
-    held: Level,
+    /// Of the number of items.
+    held: Area,
+    most_held: usize,
+    /// While it holds fewer, a put need only add its item: the store is plain, no getter waits, and
+    /// it has held more before.
+    quick_below: usize,
 }
 
 impl<T> State<T> {
@@ -41,7 +46,9 @@ impl<T> State<T> {
             next_serial: 0,
             serial_at_reset: 0,
             unused: 0,
-            held: Level::new(0.0),
+            held: Area::new(),
+            most_held: 0,
+            quick_below: 0,
         }
     }
 
@@ -57,10 +64,11 @@ impl<T> State<T> {
 
     #[inline(always)]
     pub(super) fn try_put(&mut self, value: T) -> Result<(), T> {
-        if !self.is_plain || self.getters.first().is_some() {
+        let fifo = &self.items.fifo;
+        if fifo.len() == fifo.capacity() || fifo.len() >= self.quick_below {
             return self.try_put_slowly(value);
         }
-        self.held.increment(now());
+        self.held.step(now(), count(fifo.len()));
         let item = Item { serial: self.serial(), value };
         self.items.update(|items| items.fifo.push_back(item));
         Ok(())
@@ -75,6 +83,9 @@ impl<T> State<T> {
         let item = Item { serial: self.serial(), value };
         self.place(item);
         self.putters.waits.count_at_once();
+        if self.is_plain && self.getters.first().is_none() {
+            self.quick_below = self.most_held;
+        }
         Ok(())
     }
 
@@ -87,8 +98,9 @@ impl<T> State<T> {
                 self.getters.serve(getter, item);
             }
             None => {
+                self.held.step(now(), count(self.items.len()));
                 self.items.update(|items| items.insert(item));
-                self.held.increment(now());
+                self.most_held = self.most_held.max(self.items.len());
             }
         }
     }
@@ -104,8 +116,8 @@ impl<T> State<T> {
         }
         let now = now();
         self.items.update(|items| {
+            self.held.step(now, count(items.fifo.len()));
             let item = items.fifo.pop_front()?;
-            self.held.decrement(now);
             self.getters.waits.count_at_once();
             Some(item.value)
         })
@@ -114,14 +126,21 @@ impl<T> State<T> {
     #[inline(never)]
     pub(super) fn try_get_matching(&mut self, wanted: &dyn Fn(&T) -> bool) -> Option<T> {
         let value = self.items.update_if(|items| items.take_first(wanted))?;
-        self.held.decrement(now());
+        self.held.step(now(), count(self.items.len() + 1));
         self.getters.waits.count_at_once();
         self.admit_putters();
         Some(value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit_putters(&mut self) {
+        if self.putters.first().is_some() {
+            self.admit_waiting_putters();
+        }
+    }
+
+    #[inline(never)]
+    fn admit_waiting_putters(&mut self) {
         while let Some(putter) = self.putters.first().filter(|_| self.has_room()) {
             self.reserved += 1;
             let serial = self.serial();
@@ -138,6 +157,17 @@ impl<T> State<T> {
         Poll::Ready(item.value)
     }
 
+    #[inline(always)]
+    fn join_getters(
+        &mut self,
+        filter: Option<Filter<T>>,
+        context: &Context<'_>,
+        site: Site,
+    ) -> Ticket {
+        self.quick_below = 0;
+        self.getters.join(filter, context, site)
+    }
+
     fn withdraw_getter(&mut self, ticket: Ticket) {
         if let (_, Some(item)) = self.getters.withdraw(ticket) {
             self.reserved -= 1;
@@ -146,12 +176,18 @@ impl<T> State<T> {
     }
 }
 
+/// One instruction, where an unsigned number takes five.
+#[inline(always)]
+fn count(items: usize) -> f64 {
+    items.cast_signed() as f64
+}
+
 impl<T: 'static> Element for State<T> {
     const KIND: &'static str = "store";
 
     fn report(&self, figures: &mut Figures) {
-        self.held.report_mean("len_mean", figures);
-        figures.add("len_max", self.held.max());
+        self.held.report_mean("len_mean", count(self.items.len()), figures);
+        figures.add("len_max", count(self.most_held));
         figures.add(
             "puts",
             (self.next_serial - self.serial_at_reset).saturating_sub(self.unused) as f64,
@@ -173,7 +209,7 @@ impl<T: 'static> Element for State<T> {
 
     fn reset(&mut self) {
         (self.serial_at_reset, self.unused) = (self.next_serial, 0);
-        self.held.reset();
+        (self.held, self.most_held, self.quick_below) = (Area::new(), self.items.len(), 0);
         self.getters.waits.reset();
         self.putters.waits.reset();
     }
@@ -270,7 +306,7 @@ impl<T: 'static, W: Wants<T>> Request for GetRequest<T, W> {
         context: &Context<'_>,
         site: Site,
     ) -> Result<T, Ticket> {
-        self.0.try_get(store).ok_or_else(|| store.getters.join(self.0.filter(), context, site))
+        self.0.try_get(store).ok_or_else(|| store.join_getters(self.0.filter(), context, site))
     }
 
     #[inline(always)]
