@@ -33,7 +33,7 @@ impl Clock {
     /// Applies `test` to the order of the clock and `time`, and notes when the outcome next changes.
     #[track_caller]
     fn compare<R: PartialEq>(time: f64, test: fn(Ordering) -> R) -> R {
-        let (now, grid) = kernel(|kernel| (kernel.now, kernel.grid));
+        let (now, grid) = kernel(|kernel| (kernel.now(), kernel.grid));
         let time = if time.is_finite() { grid.round(time) } else { time };
         let Some(order) = now.partial_cmp(&time) else {
             fail("`clock()` is compared with NaN; look for a 0 / 0 in what computes the time");

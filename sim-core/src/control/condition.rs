@@ -10,7 +10,7 @@ use std::task::{Context, Poll};
 use futures_core::FusedFuture;
 
 use super::Control;
-use crate::kernel::{Cause, Kernel, Mode, Site, Wait, fail_at, is_ours, kernel, world};
+use crate::kernel::{Cause, Kernel, Mode, Site, Wait, fail_at, is_ours, kernel, short_cut, world};
 use crate::lists::NONE;
 
 /// Waits until `condition` is true. It is true when the process goes on.
@@ -104,7 +104,7 @@ fn track(condition: &mut impl FnMut() -> bool) -> bool {
 /// Puts a false condition on the lists of what it read.
 #[inline(always)]
 fn sleep(text: Text, site: Site, context: &Context<'_>) -> Wait {
-    let lone = if is_ours(context) { Wait::begin_lone(text, site) } else { None };
+    let lone = if is_ours(context) { short_cut::begin_lone_wait(text, site) } else { None };
     lone.unwrap_or_else(|| sleep_in_general(text, site, context))
 }
 

@@ -9,7 +9,7 @@ use std::task::{Context, Poll};
 use super::Rank;
 use crate::control::Watchers;
 use crate::kernel::{
-    Note, ProcessRef, Site, Sleeper, fail, foreign_waker, is_ours, kernel, state, world,
+    Note, ProcessRef, Site, Sleeper, fail, foreign_waker, is_ours, kernel, short_cut, state, world,
 };
 use crate::lists::{Links, Node, Pool, Ranked, linked};
 use crate::process::current;
@@ -225,7 +225,7 @@ impl<T> DelayList<T> {
         }
         if !entry.asleep
             || entry.sleeper.waker.is_some()
-            || !kernel(|kernel| kernel.wake_alone(entry.sleeper.process))
+            || !short_cut::wake_alone(entry.sleeper.process)
         {
             self.rouse(ticket.index);
         }

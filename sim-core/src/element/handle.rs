@@ -113,9 +113,14 @@ impl<E: Element> Handle<E> {
 
     #[inline(always)]
     fn borrow_mut<'a>(self, site: Site) -> Changing<'a, E> {
+        // With this test first, nothing is read between the two stores of a borrow that calls
+        // nothing, and the compiler drops one.
+        if world().mode.get() != Mode::Running {
+            self.refuse(site);
+        }
         match self.0.change() {
-            Some(element) if world().mode.get() == Mode::Running => element,
-            _ => self.refuse(site),
+            Some(element) => element,
+            None => self.refuse(site),
         }
     }
 

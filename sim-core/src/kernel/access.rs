@@ -1,7 +1,8 @@
-//! The two look-ups that every operation makes: the current world, and an element in it.
+//! The look-ups that every operation makes: the current world, and its kernel or an element.
 //!
 //! Their safe forms are a closure passed to `LocalKey::with`, which the compiler often fails to
-//! inline, and a cloned `Rc<dyn Any>` with a downcast, whose cost is in docs/performance.md.
+//! inline, a borrow of a `RefCell`, and a cloned `Rc<dyn Any>` with a downcast. What the last two
+//! cost is in docs/performance.md.
 
 #![allow(unsafe_code)]
 
@@ -14,7 +15,7 @@ use std::ptr::{self, NonNull};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::World;
+use super::{World, rarely};
 
 thread_local! {
     // At thread exit this is the empty world, which owns nothing. Having no destructor spares
@@ -28,6 +29,43 @@ pub(crate) fn world<'a>() -> &'a World {
     // SAFETY: the thread-local is never moved, and outlives every call made on its thread. The
     // reference cannot leave the thread, since `World` is not `Sync`.
     unsafe { &*CURRENT.with(|world| ptr::from_ref::<World>(world)) }
+}
+
+/// Methods of the kernel as functions that check that it is free, but do not mark it as borrowed.
+/// The two stores that this saves are a good part of what they cost.
+///
+/// A method belongs here only if it neither borrows the kernel nor runs any of the model's code,
+/// not even a destructor or a subscriber. Debug builds hold it to that.
+pub(crate) mod short_cut {
+    use super::super::{Kernel, ProcessRef, Relay, Running, Site, Wait, WaitKey, world};
+
+    macro_rules! methods {
+        ($(fn $method:ident($($argument:ident: $type:ty),*) -> $output:ty;)*) => {$(
+            #[inline(always)]
+            pub(crate) fn $method($($argument: $type),*) -> $output {
+                let kernel = &world().kernel;
+                if cfg!(debug_assertions) {
+                    return Kernel::$method(&mut kernel.borrow_mut(), $($argument),*);
+                }
+                assert!(kernel.try_borrow_mut().is_ok(), "the kernel is in use");
+                // SAFETY: nothing has borrowed the kernel, and nothing will until this returns.
+                Kernel::$method(unsafe { &mut *kernel.as_ptr() }, $($argument),*)
+            }
+        )*};
+    }
+
+    methods! {
+            fn may_move_plainly() -> bool;
+            fn activate_quickly() -> Option<Running>;
+            fn relay(body: Running) -> Relay;
+            fn relay_event() -> Option<u32>;
+
+    fn add_plain_event(index: u32, serial: u64, key: u64, site: Site) -> bool;
+            fn wake_alone(process: ProcessRef) -> bool;
+            fn notify_alone(key: WaitKey) -> bool;
+            fn begin_lone_wait(text: Option<&'static &'static str>, site: Site) -> Option<Wait>;
+            fn give_up_ended_wait(home: u32, index: u32) -> Option<bool>;
+        }
 }
 
 /// Asks for the memory at an address to be brought into the cache, where the processor can.
@@ -80,7 +118,8 @@ const TAKEN: u64 = 0;
 const NEW: u64 = 1;
 
 pub(crate) struct Reading<'a, E>(&'a KeyedCell<E>);
-pub(crate) struct Changing<'a, E>(&'a KeyedCell<E>);
+/// With the key, to put back.
+pub(crate) struct Changing<'a, E>(&'a KeyedCell<E>, u64);
 
 impl<E> KeyedCell<E> {
     pub(super) fn new(value: E) -> Self {
@@ -105,14 +144,14 @@ impl<E> KeyedCell<E> {
 
     /// `None` if it is in use.
     pub(super) fn change(&self) -> Option<Changing<'_, E>> {
-        self.is_free().then(|| self.change_free())
+        self.is_free().then(|| self.change_free(self.key.get()))
     }
 
-    /// It must be free.
+    /// It must be free, and have this key.
     #[inline(always)]
-    fn change_free(&self) -> Changing<'_, E> {
+    fn change_free(&self, key: u64) -> Changing<'_, E> {
         self.flag.set(TAKEN);
-        Changing(self)
+        Changing(self, key)
     }
 }
 
@@ -147,7 +186,7 @@ impl<E> Changing<'_, E> {
 impl<E> Drop for Changing<'_, E> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.0.flag.set(self.0.key.get());
+        self.0.flag.set(self.1);
     }
 }
 
@@ -307,13 +346,20 @@ impl<E> Key<E> {
     fn recent(self) -> Option<Flag> {
         let cell = world().cells.recent[self.0 as usize % RECENT].get();
         // SAFETY: see the field.
-        (unsafe { cell.read() } == self.0).then_some(cell)
+        if unsafe { cell.read() } != self.0 {
+            rarely();
+            return None;
+        }
+        Some(cell)
     }
 
     /// `None` if the element is not in the current world, or is being changed.
     #[inline(always)]
     pub(crate) fn read<'a>(self) -> Option<Reading<'a, E>> {
-        let cell = self.recent().or_else(|| recall(self.0, false))?;
+        let cell = match self.recent() {
+            Some(cell) => cell,
+            None => recall(self.0, false)?,
+        };
         // SAFETY: the key proves the type, and the cell is not freed while the borrow lasts.
         unsafe { cell.cast::<KeyedCell<E>>().as_ref() }.read()
     }
@@ -321,15 +367,19 @@ impl<E> Key<E> {
     /// `None` if the element is not in the current world, or is in use.
     #[inline(always)]
     pub(crate) fn change<'a>(self) -> Option<Changing<'a, E>> {
-        let cell = self.recent().or_else(|| recall(self.0, true))?;
+        let cell = match self.recent() {
+            Some(cell) => cell,
+            None => recall(self.0, true)?,
+        };
         // SAFETY: as in `read`.
-        Some(unsafe { cell.cast::<KeyedCell<E>>().as_ref() }.change_free())
+        Some(unsafe { cell.cast::<KeyedCell<E>>().as_ref() }.change_free(self.0))
     }
 }
 
+/// As a C function it cannot unwind, which lets its callers keep their values in registers.
 #[cold]
 #[inline(never)]
-fn recall(key: u64, must_be_free: bool) -> Option<Flag> {
+extern "C" fn recall(key: u64, must_be_free: bool) -> Option<Flag> {
     let cell = world().cells.recall(key)?;
     if must_be_free { Key::<()>(key, PhantomData).recent() } else { Some(cell) }
 }

@@ -1,6 +1,6 @@
 //! Events that wait on the FEL without a process.
 //!
-//! Such an event is a timer in a wait record that its dispatcher keeps. When it is due it takes a
+//! Such an event is a timer in a small record that its dispatcher keeps. When it is due it takes a
 //! slot, and goes through the CEL as a process would, so every rule for the order of an instant
 //! holds for it too. If the next move is another event of the same dispatcher, that takes over the
 //! slot and the poll.
@@ -8,15 +8,37 @@
 use std::rc::Rc;
 
 use super::access::prefetch;
-use super::wait::WaitRecord;
-use super::{Cause, Frame, Kernel, ProcessRef, Site, TimerId, Traits};
+use super::fel::Timer;
+use super::{Frame, Kernel, ProcessRef, Site, TimerId, Traits, rarely, world};
 use crate::lists::Entry;
 
 /// The serial number of an event has that of its dispatcher, from 1, above this many bits. No run
 /// spawns enough processes to reach them.
 const NUMBER_BITS: u32 = 40;
 
-/// Makes the body that handles the event in a wait record.
+/// Serves the events at one place of a dispatcher, one after another.
+#[repr(C)]
+pub(super) struct EventRecord {
+    pub(super) timer: Timer,
+    place: u32,
+    /// Zero while the record is vacant.
+    serial: u64,
+    priority: i32,
+    /// The event's slot if it has been due. Else one that exists and has another serial number.
+    slot: u32,
+    site: Site,
+}
+
+impl EventRecord {
+    /// The entry must go on the FEL.
+    #[inline(always)]
+    fn fill(&mut self, index: u32, serial: u64, key: u64, site: Site) -> Entry {
+        (self.serial, self.site, self.priority) = (serial, site, 0);
+        self.timer.set(TimerId::of_event(index), f64::from_bits(key))
+    }
+}
+
+/// Makes the body that handles the event in a record.
 pub(crate) type MakeBody = Rc<dyn Fn(u32) -> Frame>;
 
 /// A dispatcher as the kernel knows it. The name outlasts it.
@@ -57,35 +79,85 @@ impl Kernel {
         Some((&source.name, event.serial % (1 << NUMBER_BITS)))
     }
 
-    /// A record for the events at this place of a dispatcher. Until one is due, it names a slot
-    /// that exists and has another serial number.
-    pub(crate) fn add_event_record(&mut self, place: u32) -> u32 {
-        let (index, record) = self.waits.occupy(WaitRecord::blank);
-        record.sleeper.process = ProcessRef { world: self.id, serial: 0, index: 0 };
-        (record.cause, record.subject) = (Cause::Event, place);
-        index
+    /// A record for the events at this place of a dispatcher.
+    pub(crate) fn add_event_record(&mut self, place: u32, site: Site) -> u32 {
+        if let Some(index) = self.vacant_events.pop() {
+            self.events[index as usize].place = place;
+            return index;
+        }
+        let index = self.events.len();
+        assert!(index < 1 << 30, "more than 2^30 events");
+        self.events.push(EventRecord {
+            timer: Timer::new(),
+            place,
+            serial: 0,
+            priority: 0,
+            slot: 0,
+            site,
+        });
+        index as u32
     }
 
     pub(crate) fn remove_event_record(&mut self, index: u32) {
-        self.waits[index].cause = Cause::Vacant;
-        self.waits.vacate(index);
+        self.events[index as usize].serial = 0;
+        self.vacant_events.push(index);
     }
 
-    /// Whether the time with this key is good for an event, and needs no rounding.
-    #[inline(always)]
-    pub(crate) fn is_plain_key(&self, key: u64) -> bool {
-        // With their sign bit, negative times and negative zero are beyond the finite ones.
-        self.now.to_bits() <= key && key <= f64::MAX.to_bits() && self.grid.is_exact()
+    pub(super) fn event_at(&self, index: u32) -> ProcessRef {
+        let EventRecord { serial, slot, .. } = self.events[index as usize];
+        ProcessRef { world: self.id, serial, index: slot }
     }
 
-    #[inline(always)]
+    /// The place of the event with this record and serial number, if it has yet to be handled.
+    pub(crate) fn place_of_event(&self, index: u32, serial: u64) -> Option<u32> {
+        let record = &self.events[index as usize];
+        (record.serial == serial && !record.timer.is_idle()).then_some(record.place)
+    }
+
+    /// Where an event was scheduled.
+    pub(super) fn site_of_event(&self, event: ProcessRef) -> Option<Site> {
+        self.events.iter().find(|record| record.serial == event.serial).map(|record| record.site)
+    }
+
+    /// Each event on the FEL, with its time, its priority and where it was scheduled.
+    pub(crate) fn pending_events(&self) -> impl Iterator<Item = (ProcessRef, f64, i32, Site)> {
+        (0..).zip(&self.events).filter_map(|(index, record)| {
+            let time = self.pending_time(TimerId::of_event(index))?;
+            Some((self.event_at(index), time, record.priority, record.site))
+        })
+    }
+
     pub(crate) fn add_event(&mut self, index: u32, serial: u64, key: u64, site: Site) {
-        self.live += 1;
         self.flush_request();
-        let record = &mut self.waits[index];
-        (record.sleeper.process.serial, record.site, record.priority) = (serial, site, 0);
-        let entry = record.timer.set(TimerId::of_wait(index), f64::from_bits(key));
+        let entry = self.events[index as usize].fill(index, serial, key, site);
+        self.live += 1;
         self.fel.insert(entry);
+    }
+
+    /// Adds an event if its time is good and needs no rounding, and no delay has yet to go on the
+    /// FEL ahead of it. Says whether it did.
+    #[inline(always)]
+    pub(super) fn add_plain_event(
+        &mut self,
+        index: u32,
+        serial: u64,
+        key: u64,
+        site: Site,
+    ) -> bool {
+        // With their sign bit, negative times and negative zero are beyond the finite ones.
+        if key < self.now().to_bits() || key >= self.grid.exact_below() {
+            rarely();
+            return false;
+        }
+        let record = &mut self.events[index as usize];
+        if world().loan.is_requested() {
+            rarely();
+            return false;
+        }
+        let entry = record.fill(index, serial, key, site);
+        self.live += 1;
+        self.fel.insert_after_pop(entry);
+        true
     }
 
     /// Says where a dispatcher keeps its events, so that those due can be prefetched.
@@ -94,8 +166,9 @@ impl Kernel {
         source.places = (places.as_ptr().cast(), size_of::<T>());
     }
 
-    pub(super) fn prefetch_place(&self, event: ProcessRef, place: u32) {
-        let source = self.sources.get((event.source() as usize).wrapping_sub(1));
+    #[inline(always)]
+    pub(super) fn prefetch_place(&self, &EventRecord { serial, place, .. }: &EventRecord) {
+        let source = self.sources.get(((serial >> NUMBER_BITS) as usize).wrapping_sub(1));
         if let Some(&Source { places: (first, size), .. }) = source {
             prefetch(first.wrapping_add(place as usize * size));
         }
@@ -103,16 +176,16 @@ impl Kernel {
 
     /// Takes an event off the FEL. If it is on the CEL instead, gives the process to cancel.
     pub(crate) fn withdraw_event(&mut self, index: u32) -> Option<ProcessRef> {
-        let id = TimerId::of_wait(index);
+        let id = TimerId::of_event(index);
         let is_on_fel = self.pending_time(id).is_some();
         self.live -= u64::from(is_on_fel);
         self.clear_timer(id);
-        (!is_on_fel).then_some(self.waits[index].sleeper.process)
+        (!is_on_fel).then_some(self.event_at(index))
     }
 
     pub(crate) fn set_event_priority(&mut self, index: u32, priority: i32) {
-        self.waits[index].priority = priority;
-        let process = self.waits[index].sleeper.process;
+        self.events[index as usize].priority = priority;
+        let process = self.event_at(index);
         if self.is_live(process) {
             self.set_priority(process.index, priority);
         }
@@ -120,21 +193,24 @@ impl Kernel {
 
     /// Gives an event that is due its place on the CEL. It has counted as live all along.
     #[inline(never)]
-    pub(super) fn fire_event(&mut self, index: u32, event: ProcessRef) {
-        let make_body = self.body_maker(event.serial).as_ref();
+    pub(super) fn fire_event(&mut self, index: u32) {
+        let record = &mut self.events[index as usize];
+        record.timer.mark_fired();
+        let (serial, priority) = (record.serial, record.priority);
+        let make_body = self.body_maker(serial).as_ref();
         let frame = make_body.expect("a dispatcher with events has a handler")(index);
-        let traits = Traits { priority: self.waits[index].priority, ..Traits::default() };
-        let process = self.admit(frame, traits, event.serial);
+        let traits = Traits { priority, ..Traits::default() };
+        let process = self.admit(frame, traits, serial);
         self.processes[process.index].has_handle = false;
-        self.waits[index].sleeper.process = process;
+        self.events[index as usize].slot = process.index;
     }
 
     /// Begins the move of an event that has come through the CEL, and gives its place.
     #[inline]
     pub(crate) fn begin_event(&mut self, index: u32) -> u32 {
-        let record = &mut self.waits[index];
+        let record = &mut self.events[index as usize];
         record.timer.take_fired();
-        record.subject
+        record.place
     }
 
     /// Ends the move of an event and begins the next, if that is an event of the same dispatcher
@@ -144,14 +220,16 @@ impl Kernel {
         if !self.cel.is_empty() || !self.moves.may_be_plain() {
             return None;
         }
-        let entry = match *self.fel.due() {
-            [first, second, ..] => (first.key != second.key).then_some(first)?,
-            [only] => only,
-            [] => self.refill_for_event()?,
+        let entry = match self.fel.first_two() {
+            Some([first, second]) if first.key == second.key => {
+                rarely();
+                return None;
+            }
+            Some([first, _]) => first,
+            None => self.first_unless_tied()?,
         };
-        // For the timer of a process, this index is out of range.
-        let record = self.waits.get_mut(entry.timer().wrapping_sub(TimerId::of_wait(0).0))?;
-        let (serial, slot) = (record.event()?.serial, self.processes.get_mut(self.active)?);
+        let record = self.events.get_mut(TimerId(entry.timer()).as_event())?;
+        let (serial, slot) = (record.serial, self.processes.get_mut(self.active)?);
         if entry.key >= self.quick_before
             || (serial ^ slot.serial) >> NUMBER_BITS != 0
             || !record.timer.owns(entry)
@@ -160,7 +238,7 @@ impl Kernel {
         }
         record.timer.free_pending(entry);
         (slot.serial, slot.priority) = (serial, record.priority);
-        let place = record.subject;
+        let place = record.place;
         self.fel.pop();
         self.live -= 1;
         self.moves.count();
@@ -172,15 +250,8 @@ impl Kernel {
     /// none unless the clock could move on.
     #[cold]
     #[inline(never)]
-    fn refill_for_event(&mut self) -> Option<Entry> {
+    fn first_unless_tied(&mut self) -> Option<Entry> {
         let first = if self.quick_before == 0 { None } else { self.first_entry() }?;
         self.fel.due_at(1).is_none_or(|second| second.key != first.key).then_some(first)
-    }
-}
-
-impl WaitRecord {
-    #[inline(always)]
-    pub(crate) fn event(&self) -> Option<ProcessRef> {
-        matches!(self.cause, Cause::Event).then_some(self.sleeper.process)
     }
 }

@@ -3,13 +3,12 @@
 //! Cancelling a timer only changes its tag. Its entry is dropped when it comes due, or sooner if
 //! cancelled entries come to outnumber the others.
 
+use std::mem;
 use std::task::Waker;
 
 use super::access::prefetch;
-use super::process::Slot;
-use super::wait::WaitRecord;
 use super::{Cause, Kernel, ProcessRef, rarely};
-use crate::lists::{Entry, Pool};
+use crate::lists::{Entry, Wheel};
 
 /// The low bits of a timer's tag. The others count how often it has been set.
 const STATUS: u32 = 3;
@@ -93,12 +92,13 @@ impl Timer {
     }
 }
 
-/// The timer in a process's slot, or the one in a wait record.
+/// The timer in a process's slot, in a wait record, or in the record of an event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TimerId(pub(crate) u32);
 
 impl TimerId {
     const IN_WAIT: u32 = 1 << 31;
+    const IN_EVENT: u32 = 1 << 30;
 
     #[inline(always)]
     pub(crate) fn of_process(index: u32) -> Self {
@@ -111,41 +111,61 @@ impl TimerId {
     }
 
     #[inline(always)]
+    pub(crate) fn of_event(index: u32) -> Self {
+        Self(index | Self::IN_EVENT)
+    }
+
+    /// The index of its event's record. For any other timer, it is out of range.
+    #[inline(always)]
+    pub(super) fn as_event(self) -> usize {
+        (self.0 ^ Self::IN_EVENT) as usize
+    }
+
+    /// Likewise for its wait record.
+    #[inline(always)]
+    fn as_wait(self) -> usize {
+        (self.0 ^ Self::IN_WAIT) as usize
+    }
+
+    #[inline(always)]
     pub(crate) fn wait(self) -> Option<u32> {
         (self.0 & Self::IN_WAIT != 0).then_some(self.0 & !Self::IN_WAIT)
     }
 }
 
-#[inline(always)]
-fn is_live(processes: &Pool<Slot>, waits: &Pool<WaitRecord>, entry: Entry) -> bool {
-    match processes.records.get(entry.timer() as usize) {
-        Some(slot) => slot.timer.owns(entry),
-        None => waits[entry.timer() & !TimerId::IN_WAIT].timer.owns(entry),
-    }
-}
-
 impl Kernel {
     #[inline(always)]
-    fn timer(&self, id: TimerId) -> Timer {
-        match id.wait() {
-            None => self.processes[id.0].timer,
-            Some(index) => self.waits[index].timer,
+    fn timer(&self, id: TimerId) -> &Timer {
+        if let Some(index) = id.wait() {
+            return &self.waits[index].timer;
+        }
+        match self.processes.records.get(id.0 as usize) {
+            Some(slot) => &slot.timer,
+            None => &self.events[id.as_event()].timer,
         }
     }
 
     #[inline(always)]
     fn timer_mut(&mut self, id: TimerId) -> &mut Timer {
-        match id.wait() {
-            None => &mut self.processes[id.0].timer,
-            Some(index) => &mut self.waits[index].timer,
+        if let Some(index) = id.wait() {
+            return &mut self.waits[index].timer;
+        }
+        match self.processes.get_mut(id.0) {
+            Some(slot) => &mut slot.timer,
+            None => &mut self.events[id.as_event()].timer,
         }
     }
 
     /// The move time of a delay that begins now.
     #[inline(always)]
     pub(crate) fn move_time(&self, delay: f64) -> f64 {
-        let time = self.now + delay;
-        if self.grid.is_exact() { time } else { self.grid.round_from(self.now, time) }
+        self.rounded(self.now() + delay)
+    }
+
+    /// The move time that stands for `time`, which is not past.
+    #[inline(always)]
+    pub(super) fn rounded(&self, time: f64) -> f64 {
+        if self.grid.is_exact() { time } else { self.grid.round_from(self.now(), time) }
     }
 
     /// Frees the timer in the slot `index`, whatever it was doing.
@@ -202,11 +222,19 @@ impl Kernel {
     fn count_cancelled(&mut self) {
         self.cancelled += 1;
         if self.cancelled > PURGE_MIN && self.cancelled * 2 > self.fel.len() + self.timeouts.len() {
-            let live = |entry| is_live(&self.processes, &self.waits, entry);
-            self.fel.retain(live);
-            self.timeouts.retain(|&entry| live(entry));
-            self.cancelled = 0;
+            self.purge();
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn purge(&mut self) {
+        let (mut fel, mut timeouts) =
+            (mem::replace(&mut self.fel, Wheel::new()), mem::take(&mut self.timeouts));
+        fel.retain(|entry| self.is_live_entry(entry));
+        timeouts.retain(|&entry| self.is_live_entry(entry));
+        (self.fel, self.timeouts) = (fel, timeouts);
+        self.cancelled = 0;
     }
 
     /// The move time, if the timer is on the FEL.
@@ -218,7 +246,7 @@ impl Kernel {
     pub(crate) fn time_left(&self, id: TimerId) -> f64 {
         let timer = self.timer(id);
         match timer.status() {
-            PENDING => timer.time() - self.now,
+            PENDING => timer.time() - self.now(),
             FROZEN => timer.time(),
             _ => 0.0,
         }
@@ -253,36 +281,38 @@ impl Kernel {
     fn prefetch_due(&self) {
         let due = self.fel.due().iter().take(PREFETCH_MAX).map(|entry| TimerId(entry.timer()));
         for id in due.clone() {
-            match id.wait() {
-                None => prefetch(&self.processes[id.0]),
-                Some(index) => self.waits[index].prefetch(),
+            if let Some(slot) = self.processes.records.get(id.0 as usize) {
+                prefetch(slot);
+            } else if let Some(event) = self.events.get(id.as_event()) {
+                prefetch(event);
+                prefetch(std::ptr::from_ref(event).wrapping_add(1).wrapping_byte_sub(1));
+            } else {
+                self.waits.records[id.as_wait()].prefetch();
             }
         }
         let mut has_sleepers = false;
         for id in due.clone() {
-            let Some(index) = id.wait() else {
-                self.processes[id.0].frame.prefetch();
-                continue;
-            };
-            let wait = &self.waits[index];
-            if let Some(event) = wait.event() {
-                self.prefetch_place(event, wait.subject);
+            if let Some(slot) = self.processes.records.get(id.0 as usize) {
+                slot.frame.prefetch();
+            } else if let Some(event) = self.events.get(id.as_event()) {
+                self.prefetch_place(event);
             } else {
-                prefetch(&self.processes[wait.sleeper.process.index]);
+                prefetch(&self.processes[self.waits.records[id.as_wait()].sleeper.process.index]);
                 has_sleepers = true;
             }
         }
         if has_sleepers {
-            let waits = due.filter_map(|id| Some(&self.waits[id.wait()?]));
-            let sleepers = waits.filter(|wait| wait.event().is_none());
-            sleepers
-                .for_each(|it| self.processes[it.sleeper.process.index].frame.prefetch_widely());
+            let waits = due.filter_map(|id| self.waits.records.get(id.as_wait()));
+            waits.for_each(|it| self.processes[it.sleeper.process.index].frame.prefetch_widely());
         }
     }
 
     #[inline(always)]
     pub(super) fn is_live_entry(&self, entry: Entry) -> bool {
-        is_live(&self.processes, &self.waits, entry)
+        match self.processes.records.get(entry.timer() as usize) {
+            Some(slot) => slot.timer.owns(entry),
+            None => self.timer(TimerId(entry.timer())).owns(entry),
+        }
     }
 
     pub(super) fn is_timeout(&self, entry: Entry) -> bool {
@@ -291,9 +321,11 @@ impl Kernel {
     }
 
     pub(super) fn process_of(&self, entry: Entry) -> ProcessRef {
-        match TimerId(entry.timer()).wait() {
-            None => self.process_at(entry.timer()),
+        let id = TimerId(entry.timer());
+        match id.wait() {
             Some(index) => self.waits[index].sleeper.process,
+            None if id.as_event() < self.events.len() => self.event_at(id.as_event() as u32),
+            None => self.process_at(id.0),
         }
     }
 
@@ -305,23 +337,23 @@ impl Kernel {
             self.make_ready(entry.timer());
             return None;
         }
-        self.fire_wait(entry.timer() & !TimerId::IN_WAIT)
+        self.fire_record(TimerId(entry.timer()))
     }
 
     #[inline(never)]
-    fn fire_wait(&mut self, index: u32) -> Option<Waker> {
-        self.waits[index].timer.mark_fired();
-        if let Some(event) = self.waits[index].event() {
-            self.fire_event(index, event);
+    fn fire_record(&mut self, id: TimerId) -> Option<Waker> {
+        let Some(index) = id.wait() else {
+            self.fire_event(id.as_event() as u32);
             return None;
-        }
+        };
+        self.waits[index].timer.mark_fired();
         self.notify(index)
     }
 
     /// The last move time on the FEL that is not a timeout's, or else the present.
     pub(crate) fn end_of_delays(&self) -> f64 {
         let is_delay = |&entry: &Entry| self.is_live_entry(entry) && !self.is_timeout(entry);
-        self.fel.to_vec().into_iter().rfind(is_delay).map_or(self.now, Entry::time)
+        self.fel.to_vec().into_iter().rfind(is_delay).map_or(self.now(), Entry::time)
     }
 
     /// The move times on the FEL, in order, each with its process.

@@ -15,6 +15,7 @@ mod frame;
 mod grid;
 mod levels;
 mod lifecycle;
+mod lone;
 mod moves;
 mod noted;
 mod outlook;
@@ -38,7 +39,7 @@ use std::collections::VecDeque;
 use std::panic::Location;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use access::{Changing, Key, world};
+pub(crate) use access::{Changing, Key, short_cut, world};
 pub(crate) use cancel::cancel;
 pub use elements::Element;
 pub(crate) use elements::Elements;
@@ -67,13 +68,13 @@ use crate::dialect::Dialect;
 use crate::lists::{Entry, NONE, Pool, Wheel};
 use cancel::Cancellations;
 use cel::Cel;
-use dispatch::Source;
+use dispatch::{EventRecord, Source};
 use errands::Errands;
 use moves::Moves;
 use phases::Resume;
 use polled::Polled;
 use process::{Extra, Slot};
-use wait::WaitRecord;
+use wait::{WaitKey, WaitRecord};
 
 /// A line of the model's source.
 pub(crate) type Site = &'static Location<'static>;
@@ -88,8 +89,6 @@ pub(crate) struct Kernel {
     pub(crate) id: u32,
     /// That of the timer in slot 0.
     first_token: TimerToken,
-    /// Changed only by [`set_clock`](Self::set_clock), which keeps [`World::now`] equal to it.
-    pub(crate) now: f64,
     pub(crate) grid: Grid,
     pub(crate) dialect: Dialect,
     /// Whether the lists follow rules other than the default's.
@@ -129,6 +128,8 @@ pub(crate) struct Kernel {
     stamps: u64,
     /// The dispatchers of events, in the order in which they were made.
     sources: Vec<Source>,
+    events: Vec<EventRecord>,
+    vacant_events: Vec<u32>,
     pub(crate) polled: Polled,
     /// Entries of internal entities that are due now and go ahead of the others.
     due_internal: VecDeque<Entry>,
@@ -151,7 +152,7 @@ impl Kernel {
         Self {
             id,
             first_token: TimerToken::new(id, TimerId(0)),
-            now: 0.0,
+
             grid: Grid::EXACT,
             dialect: Dialect::DEFAULT,
             is_ruled: false,
@@ -177,6 +178,8 @@ impl Kernel {
             waits: Pool::new(),
             stamps: 0,
             sources: Vec::new(),
+            events: Vec::new(),
+            vacant_events: Vec::new(),
             polled: Polled::new(),
             due_internal: VecDeque::new(),
             timeouts: VecDeque::new(),

@@ -24,37 +24,30 @@ impl TimerToken {
     }
 }
 
-/// The states of a loan, besides the timer's token, which says that it has fired.
-const NOT_LENT: u64 = 0;
-const REQUESTED: u64 = 1;
-/// Added to the token if the timer is free. No index has this bit.
+/// Added to the token if the timer is free. Only an event's timer has this bit, and it has no token.
 const FREE: u64 = 1 << 30;
+/// No simulation has the id in this.
+const NOT_LENT: u64 = u64::MAX - FREE;
 
 /// A delay with lesser bits is not negative, and is too small to take a finite time to infinity.
 const ORDINARY_BELOW: u64 = 1e290f64.to_bits();
 
+/// A store costs a move more than any other instruction, so this has few words.
 pub(crate) struct Loan {
+    /// If a delay has been requested, the key of its move time before any rounding. Else it has the
+    /// sign bit, as the id of every simulation does: it is `NOT_LENT`, or the timer's token if that
+    /// has fired, or the token plus `FREE`.
     state: Cell<u64>,
-    /// What was requested. The key is that of the move time before any rounding.
-    pub(super) key: Cell<u64>,
-    delay: Cell<f64>,
     pub(super) site: Cell<Option<Site>>,
 }
 
 impl Loan {
     pub(super) const fn new() -> Self {
-        Self {
-            state: Cell::new(NOT_LENT),
-            key: Cell::new(0),
-            delay: Cell::new(0.0),
-            site: Cell::new(None),
-        }
+        Self { state: Cell::new(NOT_LENT), site: Cell::new(None) }
     }
 
     pub(super) fn swap(&self, other: &Self) {
         self.state.swap(&other.state);
-        self.key.swap(&other.key);
-        self.delay.swap(&other.delay);
         self.site.swap(&other.site);
     }
 
@@ -62,15 +55,11 @@ impl Loan {
     #[inline(always)]
     pub(crate) fn request(&self, delay: f64, site: Site) -> Option<TimerToken> {
         let state = self.state.get();
-        if state & FREE == 0 {
+        if !self.is_free() || delay.to_bits() >= ORDINARY_BELOW {
+            rarely();
             return None;
         }
-        self.key.set((world().now.get() + delay).to_bits());
-        if delay.to_bits() >= ORDINARY_BELOW {
-            return None;
-        }
-        self.state.set(REQUESTED);
-        self.delay.set(delay);
+        self.state.set((world().now.get() + delay).to_bits());
         self.site.set(Some(site));
         Some(TimerToken(state - FREE))
     }
@@ -85,18 +74,24 @@ impl Loan {
         fired
     }
 
+    /// The key that has been requested, or else a number beyond every key.
+    #[inline(always)]
+    pub(super) fn key(&self) -> u64 {
+        self.state.get()
+    }
+
     #[inline(always)]
     pub(super) fn is_requested(&self) -> bool {
-        self.state.get() == REQUESTED
+        self.state.get().cast_signed() >= 0
     }
 
     /// Whether the timer is lent and free. Such a loan need not be ended.
     #[inline(always)]
     pub(super) fn is_free(&self) -> bool {
-        self.state.get() & FREE != 0
+        !self.is_requested() && self.state.get() & FREE != 0
     }
 
-    /// Ends a loan whose request has been scheduled.
+    /// Ends the loan, once the timer in the slot is up to date.
     #[inline(always)]
     pub(super) fn settle(&self) {
         self.state.set(NOT_LENT);
@@ -108,13 +103,14 @@ impl Loan {
         self.state.set(token.0);
     }
 
-    /// Lends the timer of a process that is about to move, unless it is running.
+    /// Lends the timer of a process that is about to move, unless it is running or paused.
     #[inline(always)]
     pub(super) fn lend(&self, token: TimerToken, slot: &mut Slot) {
         self.state.set(token.0 + FREE);
-        if !slot.timer.is_idle() {
+        if !slot.timer.is_idle() || slot.paused {
             rarely();
-            self.state.set(if slot.timer.take_fired() { token.0 } else { NOT_LENT });
+            let is_lent = !slot.paused && slot.timer.take_fired();
+            self.state.set(if is_lent { token.0 } else { NOT_LENT });
         }
     }
 }
@@ -129,12 +125,13 @@ impl Kernel {
     #[inline(always)]
     pub(crate) fn call_in_timer(&mut self) {
         let loan = &world().loan;
-        match loan.state.replace(NOT_LENT) {
-            state if state & FREE != 0 => {}
-            REQUESTED => self.start_own_timer(loan.delay.get(), loan.site.get()),
-            NOT_LENT => {}
-            _ => self.processes[self.active].timer.mark_fired(),
+        if loan.is_requested() {
+            let time = self.rounded(f64::from_bits(loan.key()));
+            self.start_own_timer(loan.site.get(), time);
+        } else if !loan.is_free() && loan.state.get() != NOT_LENT {
+            self.processes[self.active].timer.mark_fired();
         }
+        loan.settle();
     }
 
     /// Schedules a delay that has been requested, so that it is ahead of the next among ties.
@@ -160,15 +157,11 @@ impl Kernel {
     }
 
     /// Delays the Active process on the timer in its slot, which must be idle.
-    pub(crate) fn start_own_timer(&mut self, delay: f64, site: Option<Site>) {
-        let (id, time) = (TimerId::of_process(self.active), self.move_time(delay));
-        let slot = &mut self.processes[id.0];
+    pub(crate) fn start_own_timer(&mut self, site: Option<Site>, time: f64) {
+        let slot = &mut self.processes[self.active];
         slot.timer_site = site;
         slot.state |= state::TIME_DELAYED;
-        if slot.paused {
-            return self.set_frozen(id, delay);
-        }
-        let entry = slot.timer.set(id, time);
+        let entry = slot.timer.set(TimerId::of_process(self.active), time);
         self.fel.insert(entry);
     }
 }

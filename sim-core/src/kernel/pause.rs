@@ -59,10 +59,10 @@ impl Kernel {
             return self.thaw(timer);
         }
         // Work that is due now is done, not paused.
-        let Some(move_time) = self.pending_time(timer).filter(|&time| time > self.now) else {
+        let Some(move_time) = self.pending_time(timer).filter(|&time| time > self.now()) else {
             return;
         };
-        let (paused_at, left) = (self.now, move_time - self.now);
+        let (paused_at, left) = (self.now(), move_time - self.now());
         self.set_frozen(timer, left);
         if self.move_time(left) != move_time {
             self.extra_mut(index).unrounded.push(Unrounded { timer, paused_at, move_time });
@@ -81,7 +81,7 @@ impl Kernel {
             let Unrounded { timer, paused_at, move_time } = kept;
             let owner = timer.wait().map_or(index, |wait| self.waits[wait].sleeper.process.index);
             let is_same = self.is_frozen(timer) && self.time_left(timer) == move_time - paused_at;
-            if paused_at == self.now && owner == index && is_same {
+            if paused_at == self.now() && owner == index && is_same {
                 self.set_timer(timer, move_time);
             }
         }

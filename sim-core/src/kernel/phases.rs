@@ -55,8 +55,12 @@ impl Kernel {
     }
 
     #[inline(always)]
+    pub(crate) fn now(&self) -> f64 {
+        world().now.get()
+    }
+
+    #[inline(always)]
     pub(crate) fn set_clock(&mut self, time: f64) {
-        self.now = time;
         world().now.set(time);
     }
 
@@ -106,7 +110,7 @@ impl Kernel {
     fn entry_due_now(&mut self) -> Option<Entry> {
         loop {
             let entry = *self.fel.due().first()?;
-            if entry.key != self.now.to_bits() {
+            if entry.key != self.now().to_bits() {
                 return None;
             } else if self.is_live_entry(entry) {
                 return Some(entry);
@@ -125,7 +129,7 @@ impl Kernel {
     pub(crate) fn set_horizon(&mut self, key: u64) {
         self.horizon = key;
         let is_plain = !self.layered && self.grid.is_exact();
-        self.quick_before = if is_plain { key.saturating_add(1) } else { 0 };
+        self.quick_before = if is_plain { key.min(f64::MAX.to_bits()) + 1 } else { 0 };
     }
 
     fn suspend_transfer(&mut self, resume: Resume) {
@@ -154,7 +158,7 @@ impl Kernel {
     /// With the CEL empty, starts the next layer of the instant, or else the next instant.
     #[inline(never)]
     pub(super) fn next_layer(&mut self) -> Option<Next> {
-        let before = self.now;
+        let before = self.now();
         if self.live_internal == self.live && self.live > 0 && !self.has_end {
             return Some(Next::Idle);
         }
@@ -181,7 +185,7 @@ impl Kernel {
         };
         self.polled.start_over();
         if self.live_internal > 0
-            && self.may_internal_be_due(self.now != before)
+            && self.may_internal_be_due(self.now() != before)
             && self.collect_internal()
         {
             self.suspend_transfer(Resume::AfterInternalEntities);
@@ -193,7 +197,7 @@ impl Kernel {
     /// Notes the entries of internal entities among those due now, and says if there are any.
     fn collect_internal(&mut self) -> bool {
         for &entry in self.fel.due() {
-            if entry.key != self.now.to_bits() {
+            if entry.key != self.now().to_bits() {
                 break;
             }
             let is_move = self.is_live_entry(entry) && !self.is_timeout(entry);

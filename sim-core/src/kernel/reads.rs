@@ -14,7 +14,6 @@ enum Read {
 }
 
 pub(crate) struct Reads {
-    len: Cell<usize>,
     /// Most conditions read one variable. It is kept here, unless `several` is in use.
     lone: Cell<Option<Rc<WatchList>>>,
     /// The values for which its comparison is true, in two halves. Stored as a `Filter`, they would
@@ -22,12 +21,13 @@ pub(crate) struct Reads {
     lone_bounds: Cell<(u64, u64)>,
     lone_outcome: Cell<bool>,
     several: RefCell<Vec<Read>>,
+    several_len: Cell<usize>,
 }
 
 impl Reads {
     pub(super) const fn new() -> Self {
         Self {
-            len: Cell::new(0),
+            several_len: Cell::new(0),
             lone: Cell::new(None),
             lone_bounds: Cell::new((0, 0)),
             lone_outcome: Cell::new(false),
@@ -36,7 +36,7 @@ impl Reads {
     }
 
     pub(super) fn swap(&self, other: &Self) {
-        self.len.swap(&other.len);
+        self.several_len.swap(&other.several_len);
         self.lone.swap(&other.lone);
         self.lone_bounds.swap(&other.lone_bounds);
         self.lone_outcome.swap(&other.lone_outcome);
@@ -45,7 +45,10 @@ impl Reads {
 
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        self.len.get()
+        let lone = self.lone.take();
+        let len = if lone.is_some() { 1 } else { self.several_len.get() };
+        std::mem::forget(self.lone.replace(lone));
+        len
     }
 
     #[inline(always)]
@@ -66,7 +69,6 @@ impl Reads {
     /// [`variable`](Self::variable) for when nothing has been read.
     #[inline(always)]
     pub(crate) fn first(&self, list: &Rc<WatchList>, true_for: Filter, outcome: bool) {
-        self.len.set(1);
         self.lone_bounds.set(true_for.bounds());
         self.lone_outcome.set(outcome);
         std::mem::forget(self.lone.replace(Some(list.clone())));
@@ -82,9 +84,8 @@ impl Reads {
 
     #[inline(always)]
     pub(crate) fn clear(&self) {
-        match self.lone.take() {
-            Some(_) => self.len.set(0),
-            None => Self::clear_several(),
+        if self.lone.take().is_none() {
+            Self::clear_several();
         }
     }
 
@@ -99,7 +100,7 @@ impl Reads {
         let mut several = self.several.borrow_mut();
         several.extend(self.lone.take().map(|list| Read::Variable(list, self.lone_filter())));
         change(&mut several);
-        self.len.set(several.len());
+        self.several_len.set(several.len());
     }
 
     /// If one variable was read, offers its list to `join`, and says whether that did.
@@ -107,7 +108,6 @@ impl Reads {
     pub(super) fn watch_lone(&self, join: impl FnOnce(&WatchList, Filter) -> bool) -> bool {
         let Some(list) = self.lone.take() else { return false };
         if join(&list, self.lone_filter()) {
-            self.len.set(0);
             return true;
         }
         super::rarely();

@@ -19,14 +19,14 @@ pub(crate) enum Relay {
 
 impl Slot {
     #[inline(always)]
-    fn is_plainly_active(&self) -> bool {
-        u16::from_le_bytes([self.state, self.paused.into()]) == u16::from(state::ACTIVE)
+    fn state_and_pause(&self) -> u16 {
+        u16::from_le_bytes([self.state, self.paused.into()])
     }
 
-    /// Whether this entry is its own, and the process is there to move.
+    /// Whether this entry is its own, and the process is there to move and is not paused.
     #[inline(always)]
     fn is_due(&self, entry: Entry) -> bool {
-        self.timer.owns(entry) && self.state < state::READY
+        self.timer.owns(entry) && self.state_and_pause() < state::READY.into()
     }
 
     #[inline(always)]
@@ -49,6 +49,11 @@ impl Slot {
 }
 
 impl Kernel {
+    #[inline(always)]
+    pub(super) fn may_move_plainly(&self) -> bool {
+        self.moves.may_be_plain()
+    }
+
     /// Begins the move of a process that is Ready, or of one that is due alone.
     #[inline(always)]
     pub(crate) fn activate_quickly(&mut self) -> Option<Running> {
@@ -73,23 +78,21 @@ impl Kernel {
         let (loan, index) = (&world().loan, self.active);
         let slots = &mut self.processes.records[..];
         let Some(slot) = slots.get_mut(index as usize) else { return decline(body) };
-        if !loan.is_requested() {
-            let noted = slot.state.wrapping_sub(state::ACTIVE);
-            if !loan.is_free() || !(1..state::READY).contains(&noted) {
-                return decline(body);
-            }
-            slot.state = noted;
-            slot.frame.put_back(body);
-            return Relay::Suspended;
-        }
-        if !slot.is_plainly_active() {
-            return decline(body);
-        }
-        let key = loan.key.get();
+        let key = loan.key();
         if key >= self.quick_before {
-            if !self.grid.is_exact() {
+            if !loan.is_requested() {
+                let noted = slot.state.wrapping_sub(state::ACTIVE);
+                if !loan.is_free() || !(1..state::READY).contains(&noted) {
+                    return decline(body);
+                }
+                slot.state = noted;
+                slot.frame.put_back(body);
+                return Relay::Suspended;
+            } else if slot.state != state::ACTIVE || !self.grid.is_exact() {
                 return decline(body);
             }
+        } else if slot.state != state::ACTIVE {
+            return decline(body);
         } else if self.cel.is_empty() && self.moves.may_be_plain() {
             let (due, limit) = self.fel.due_and_limit();
             match due {

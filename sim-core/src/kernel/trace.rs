@@ -106,7 +106,7 @@ impl Kernel {
         tracing::warn_span!(
             target: "sim::process",
             "sim",
-            time = self.now,
+            time = self.now(),
             process = %self.name(self.process_at(_index)),
         )
         .entered()
@@ -151,7 +151,7 @@ impl Kernel {
             waits.then(|| timers.filter_map(|timer| self.pending_time(timer)).reduce(f64::min));
         emit!(
             "sim::migration",
-            time = self.now,
+            time = self.now(),
             process = text(self.name(self.process_at(index))),
             from = text(from.map_or("new", ProcessState::as_str)),
             to = text(to.as_str()),
@@ -174,7 +174,7 @@ impl Kernel {
         let record = &self.waits[wait];
         emit!(
             "sim::retest",
-            time = self.now,
+            time = self.now(),
             process = text(self.name(record.sleeper.process)),
             puck = record.sleeper.process.serial,
             condition = text(self.describe(wait)),
@@ -189,7 +189,7 @@ impl Kernel {
         if let Some(state @ (ProcessState::ConditionDelayed | ProcessState::Dormant)) = state {
             emit!(
                 "sim::transfer",
-                time = self.now,
+                time = self.now(),
                 process = text(self.name(process)),
                 to = text(state.as_str()),
                 list = text(list),

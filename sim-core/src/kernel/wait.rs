@@ -4,7 +4,7 @@ use std::mem;
 use std::panic::Location;
 use std::task::{Context, Poll, Waker};
 
-use super::access::prefetch;
+use super::access::{prefetch, short_cut};
 use super::fel::Timer;
 use super::{
     Kernel, Note, ProcessRef, Site, Sleeper, TimerId, foreign_waker, kernel, state, visit, world,
@@ -26,8 +26,6 @@ pub(crate) enum Cause {
     Interrupt,
     /// The end of the process that is the record's `subject`.
     Join,
-    /// An event of a dispatcher, whose place there is the record's `subject`. Nobody sleeps on it.
-    Event,
 }
 
 /// What a timer needs when it is due comes first, so that it lies in two cache lines at most.
@@ -36,7 +34,7 @@ pub(crate) struct WaitRecord {
     pub(super) timer: Timer,
     /// For a join, the slot of the other process, which its handle keeps from being reused.
     pub(crate) subject: u32,
-    /// For a polled condition, that of its process. For an event, its own.
+    /// For a polled condition, that of its process.
     pub(crate) priority: i32,
     pub(crate) cause: Cause,
     pub(crate) site: Site,
@@ -92,7 +90,7 @@ pub(crate) struct WaitKey {
     pub(super) index: u32,
     pub(super) stamp: u64,
     /// The slot of its process, unless it has changed hands. Saves waiting for the record to load.
-    slot: u32,
+    pub(super) slot: u32,
 }
 
 /// Waits for one thing, oldest first. Those that have left are swept out whenever it is full.
@@ -142,18 +140,10 @@ pub(super) fn notify_key(key: WaitKey) -> bool {
 /// [`notify_key`] for when the CEL is empty and the waker is ours, which calls nothing.
 #[inline(always)]
 pub(super) fn notify_key_quickly(key: WaitKey) {
-    if let Ok(mut kernel) = world().kernel.try_borrow_mut()
-        && let Kernel { waits, processes, cel, tracing: false, .. } = &mut *kernel
-        && let Some(record) = waits.get_mut(key.index)
-        && record.stamp == key.stamp
-        && record.sleeper.waker.is_none()
-        && cel.wake_alone(processes, ProcessRef { index: key.slot, ..record.sleeper.process })
-    {
-        record.stamp = 0;
-        return;
+    if !short_cut::notify_alone(key) {
+        super::rarely();
+        notify_key(key);
     }
-    super::rarely();
-    notify_key(key);
 }
 
 /// A future's hold on its wait record, which it gives up when dropped.
@@ -177,7 +167,8 @@ impl Wait {
         let process = kernel.waiter(site);
         let (index, record) = kernel.waits.occupy(WaitRecord::blank);
         kernel.stamps += 1;
-        (record.stamp, record.ticket, record.since) = (kernel.stamps, kernel.stamps, kernel.now);
+        (record.stamp, record.ticket, record.since) =
+            (kernel.stamps, kernel.stamps, world().now.get());
         (record.cause, record.site, record.sleeper.process) = (cause, site, process);
         // A vacant record has no waker to drop.
         mem::forget(mem::replace(&mut record.sleeper.waker, waker));
@@ -190,30 +181,6 @@ impl Wait {
         kernel.enlist(index, cause);
         kernel.note_cause(index, cause);
         Self { world: kernel.id, index }
-    }
-
-    /// [`begin`](Self::begin) for a related condition that is polled with our waker and is the
-    /// first to watch the one variable that it read. It calls nothing, and gives `None` if it would
-    /// have to.
-    #[inline(always)]
-    pub(crate) fn begin_lone(text: Option<&'static &'static str>, site: Site) -> Option<Self> {
-        let world = world();
-        let kernel = world.kernel.try_borrow_mut().ok();
-        let kernel = &mut *kernel.filter(|kernel| !(kernel.is_traced() | kernel.is_ruled))?;
-        let (id, active, stamp) = (kernel.id, kernel.active, kernel.stamps + 1);
-        let slot = kernel.processes.get_mut(active)?;
-        kernel.stamps = stamp;
-        // Writing to the vacant record first, which does no harm, leaves less to keep in registers.
-        let (index, record) = kernel.waits.reuse_if(|index, record| {
-            (record.site, record.text, record.since) = (site, text, kernel.now);
-            record.sleeper.process = ProcessRef { world: id, serial: slot.serial, index: active };
-            slot.state |= state::CONDITION_DELAYED;
-            world.reads.watch_lone(|list, filter| {
-                list.join_if_empty(id, WaitKey { index, stamp, slot: active }, filter)
-            })
-        })?;
-        (record.stamp, record.ticket, record.cause) = (stamp, stamp, Cause::Condition);
-        Some(Self { world: id, index })
     }
 
     /// Ready once the wait has been ended.
@@ -243,14 +210,7 @@ impl Wait {
         }
 
         let &Self { world: home, index } = self;
-        let mut kernel = world().kernel.borrow_mut();
-        let is_home = kernel.id == home;
-        let ended = |record: &WaitRecord| is_home && record.stamp == 0;
-        let Some(record) = kernel.waits.vacate_if(index, ended) else { return false };
-        // Its waker was taken when it was ended.
-        record.cause = Cause::Vacant;
-        let has_timer = !record.timer.is_idle();
-        drop(kernel);
+        let Some(has_timer) = short_cut::give_up_ended_wait(home, index) else { return false };
         if has_timer {
             clear_timer(index);
         }
@@ -382,7 +342,7 @@ impl Kernel {
     #[inline(always)]
     fn note_cause(&mut self, index: u32, cause: Cause) {
         let bit = match cause {
-            Cause::Vacant | Cause::Event | Cause::Interrupt => return,
+            Cause::Vacant | Cause::Interrupt => return,
             Cause::Advance | Cause::Deadline | Cause::Timeout => state::TIME_DELAYED,
             Cause::Dormant => state::DORMANT,
             Cause::Condition | Cause::Polled | Cause::Join => state::CONDITION_DELAYED,
@@ -411,9 +371,7 @@ impl Kernel {
             Cause::Dormant => "a call of `reactivate`".to_owned(),
             Cause::Interrupt => "an interrupt".to_owned(),
             Cause::Advance => Self::PAUSED.to_owned(),
-            Cause::Vacant | Cause::Event | Cause::Deadline | Cause::Timeout => {
-                "the clock".to_owned()
-            }
+            Cause::Vacant | Cause::Deadline | Cause::Timeout => "the clock".to_owned(),
         }
     }
 
@@ -447,7 +405,7 @@ impl Kernel {
             let record = records.find(|record| {
                 record.sleeper.process == process && !matches!(record.cause, Cause::Vacant)
             });
-            record.map(|record| record.site)
+            record.map(|record| record.site).or_else(|| self.site_of_event(process))
         })
     }
 

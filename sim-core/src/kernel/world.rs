@@ -28,7 +28,7 @@ pub(crate) struct World {
     /// Tells this simulation from all others in the program. Zero is no simulation.
     pub(crate) id: Cell<u32>,
     pub(crate) mode: Cell<Mode>,
-    /// A copy of [`Kernel::now`] that can be read while the kernel is borrowed.
+    /// Outside the kernel, so that it can be read while that is borrowed.
     pub(crate) now: Cell<f64>,
     pub(crate) seed: Cell<u64>,
     pub(crate) replication: Cell<u64>,
@@ -178,8 +178,8 @@ pub(crate) struct Home {
 impl Home {
     pub(crate) fn new() -> Self {
         static NEXT_ID: AtomicU32 = AtomicU32::new(1);
-        let ids = std::iter::repeat_with(|| NEXT_ID.fetch_add(1, Ordering::Relaxed));
-        let id = ids.take(2).find(|&id| id != 0).unwrap_or(1);
+        // A loan tells a token from a time by the top bit. No id is all ones.
+        let id = (1 << 31) + NEXT_ID.fetch_add(1, Ordering::Relaxed) % (u32::MAX >> 1);
         let world = Rc::new(World::new(id));
         HOMES.with_borrow_mut(|homes| {
             homes.retain(|home| home.strong_count() > 0);

@@ -85,11 +85,11 @@ impl Chunks {
     pub(super) fn push(&mut self, bucket: &mut Bucket, entry: Entry) {
         let offset = bucket.len % CHUNK;
         if offset == 0 {
-            if self.spare == NONE {
-                self.grow();
-            }
             let chunk = self.spare;
-            self.spare = self.next[chunk as usize];
+            let Some(&next) = self.next.get(chunk as usize) else {
+                return self.grow_and_push(bucket, entry);
+            };
+            self.spare = next;
             match self.next.get_mut(bucket.last as usize) {
                 Some(link) => *link = chunk,
                 None => bucket.first = chunk,
@@ -101,11 +101,14 @@ impl Chunks {
         bucket.least_key = bucket.least_key.min(entry.key);
     }
 
+    /// As the last call of its caller, this needs no value to be saved across it.
     #[cold]
-    fn grow(&mut self) {
+    #[inline(never)]
+    fn grow_and_push(&mut self, bucket: &mut Bucket, entry: Entry) {
         self.spare = u32::try_from(self.entries.len()).expect("fewer than 2^36 timers");
         self.entries.push([Entry::default(); CHUNK]);
         self.next.push(NONE);
+        self.push(bucket, entry);
     }
 
     /// Unlinks the first chunk of a bucket that is being emptied. Gives it, and how much it holds.

@@ -97,6 +97,27 @@ impl Wheel {
         }
     }
 
+    /// [`insert`](Self::insert) for when an entry has most likely just been popped.
+    #[inline(always)]
+    pub(crate) fn insert_after_pop(&mut self, entry: Entry) {
+        if entry.key > self.limit {
+            self.place(entry);
+        } else {
+            self.insert_in_front(entry);
+        }
+    }
+
+    #[inline(never)]
+    fn insert_in_front(&mut self, entry: Entry) {
+        match self.due.get_mut(self.head.wrapping_sub(1)..) {
+            Some(due) if due.len() <= SORT_MAX / 4 => {
+                self.head -= 1;
+                sort::replace_first(due, entry);
+            }
+            _ => self.insert(entry),
+        }
+    }
+
     /// The [`due`](Self::due) entries, and the greatest key that belongs among them. The caller
     /// may replace one, if that keeps them in order.
     #[inline(always)]
@@ -146,6 +167,12 @@ impl Wheel {
     #[inline(always)]
     pub(crate) fn due(&self) -> &[Entry] {
         &self.due[self.head..]
+    }
+
+    /// The first two [`due`](Self::due) entries, if there are so many.
+    #[inline(always)]
+    pub(crate) fn first_two(&self) -> Option<[Entry; 2]> {
+        self.due.get(self.head..)?.first_chunk().copied()
     }
 
     /// The entry that is due `ahead` places after the earliest, if the buffer has it.
@@ -244,10 +271,10 @@ impl Wheel {
     fn place(&mut self, entry: Entry) {
         let level = level_of(entry.key ^ self.cursor);
         let slot = (entry.key >> (level as u32 * DIGIT_BITS)) as usize % SLOTS;
-        self.chunks.push(&mut self.buckets[level * SLOTS + slot], entry);
         self.occupied[level] |= 1 << slot;
         self.occupied_levels |= 1 << level;
         self.bucketed += 1;
+        self.chunks.push(&mut self.buckets[level * SLOTS + slot], entry);
     }
 
     #[inline(always)]

@@ -93,8 +93,8 @@ impl Future for Yield {
 fn end_of_yield(kernel: &Kernel, process: ProcessRef) -> Option<f64> {
     match kernel.dialect.yielding {
         _ if kernel.processes[process.index].internal => None,
-        Yielding::ThroughFel => Some(kernel.now),
-        Yielding::ShortDelay => Some(kernel.grid.after(kernel.now)),
+        Yielding::ThroughFel => Some(kernel.now()),
+        Yielding::ShortDelay => Some(kernel.grid.after(kernel.now())),
         _ => None,
     }
 }

@@ -34,7 +34,7 @@ impl Audit {
             return Ok(());
         }
         self.next_at *= 2;
-        let now = kernel(|kernel| kernel.now);
+        let now = kernel(|kernel| kernel.now());
         let last_time = std::mem::replace(&mut self.last_time, now);
         if kernel(|kernel| kernel.only_internal_entities_are_scheduled()) {
             let blocked = Scene::capture().blocked();

@@ -1,13 +1,12 @@
 //! The executor: polls the processes that the kernel's two-phase loop makes Active.
 
-use std::cell::RefMut;
 use std::task::Context;
 
 use super::deadlock::Audit;
 use super::stall::StallWatch;
 use crate::kernel::{
-    Kernel, Next, ProcessState, Relay, Running, World, process_waker, retire_fully,
-    run_due_errands, run_errands_for, world,
+    Next, ProcessState, Relay, Running, World, process_waker, retire_fully, run_due_errands,
+    run_errands_for, short_cut, world,
 };
 use crate::report::{ErrorKind, Problem};
 
@@ -116,7 +115,9 @@ impl Executor {
         }
         let body = kernel.activate(index);
         kernel.processes[index].state |= doomed;
-        move_process::<true>(kernel, body, context).end_move();
+        drop(kernel);
+        move_process::<true>(body, context);
+        world.kernel.borrow_mut().end_move();
         if observed {
             world.tell_levels();
         }
@@ -127,16 +128,18 @@ impl Executor {
 /// Moves processes up to the checkpoint, unless the kernel has something else to say first.
 #[inline(never)]
 fn move_plainly(context: &mut Context<'_>) -> Option<Next> {
-    let mut kernel = world().kernel.borrow_mut();
-    while kernel.moves.may_be_plain() {
-        let body = match kernel.activate_quickly() {
+    while short_cut::may_move_plainly() {
+        let body = match short_cut::activate_quickly() {
             Some(body) => body,
-            None => match kernel.next() {
-                Next::Move(index) => kernel.activate(index),
-                other => return Some(other),
-            },
+            None => {
+                let mut kernel = world().kernel.borrow_mut();
+                match kernel.next() {
+                    Next::Move(index) => kernel.activate(index),
+                    other => return Some(other),
+                }
+            }
         };
-        kernel = move_process::<false>(kernel, body, context);
+        move_process::<false>(body, context);
     }
     None
 }
@@ -144,19 +147,14 @@ fn move_plainly(context: &mut Context<'_>) -> Option<Next> {
 /// One move, and unless `CAREFUL` those that are relayed from it. The kernel is free while the
 /// model's code runs.
 #[inline(always)]
-fn move_process<'a, const CAREFUL: bool>(
-    kernel: RefMut<'a, Kernel>,
-    mut body: Running,
-    context: &mut Context<'_>,
-) -> RefMut<'a, Kernel> {
+fn move_process<const CAREFUL: bool>(mut body: Running, context: &mut Context<'_>) {
     let world = world();
-    drop(kernel);
     while let Some(waiting) = body.poll(context) {
-        let mut kernel = world.kernel.borrow_mut();
-        match if CAREFUL { Relay::Declined(waiting) } else { kernel.relay(waiting) } {
+        match if CAREFUL { Relay::Declined(waiting) } else { short_cut::relay(waiting) } {
             Relay::Moving(next) => body = next,
-            Relay::Suspended => return kernel,
+            Relay::Suspended => return,
             Relay::Declined(waiting) => {
+                let mut kernel = world.kernel.borrow_mut();
                 let index = kernel.active;
                 if let Some(cancelled) = kernel.suspend(index, waiting) {
                     drop(kernel);
@@ -167,7 +165,7 @@ fn move_process<'a, const CAREFUL: bool>(
                     let state = kernel.state_at(index);
                     kernel.trace(index, Some(ProcessState::Active), state);
                 }
-                return kernel;
+                return;
             }
         }
     }
@@ -178,9 +176,8 @@ fn move_process<'a, const CAREFUL: bool>(
         kernel.trace(index, Some(ProcessState::Active), ProcessState::Terminated);
     }
     if kernel.retire(index) {
-        return kernel;
+        return;
     }
     drop(kernel);
     retire_fully(index);
-    world.kernel.borrow_mut()
 }

@@ -182,13 +182,10 @@ impl Index {
                     .zip(Some(kernel.waits[index].site));
                 facts.entry(process.who()).or_default().timers.extend(timer);
             }
-            for (index, record) in kernel.waits.iter() {
-                let time = kernel.pending_time(TimerId::of_wait(index));
-                if let Some((event, time)) = record.event().zip(time) {
-                    let facts = facts.entry(event.who()).or_default();
-                    facts.timers.push((time, record.site));
-                    facts.event_priority = Some(record.priority);
-                }
+            for (event, time, priority, site) in kernel.pending_events() {
+                let facts = facts.entry(event.who()).or_default();
+                facts.timers.push((time, site));
+                facts.event_priority = Some(priority);
             }
         });
         Self { scene, facts }

@@ -76,7 +76,7 @@ impl Progress {
             kernel(|kernel| kernel.set_horizon(last.min(before_reset)));
 
             let halt = self.executor.run(last_move)?;
-            let now = kernel(|kernel| kernel.now);
+            let now = kernel(|kernel| kernel.now());
             match (halt, self.warm_up, self.until) {
                 (Halt::Moved, ..) => return Ok(None),
                 (Halt::Stopped, ..) | (Halt::Idle, _, None) => return Ok(Some(halt)),

@@ -42,11 +42,11 @@ impl StallWatch {
     /// Says after how many moves to look again.
     fn look(&mut self, kernel: &Kernel, process: ProcessRef) -> Result<u64, Problem> {
         // A yield by a short delay moves the clock by one bit, which is no progress.
-        let bits = kernel.now.to_bits().wrapping_sub(self.time.to_bits());
+        let bits = kernel.now().to_bits().wrapping_sub(self.time.to_bits());
         let is_creeping = kernel.dialect.yielding == Yielding::ShortDelay
             && bits <= kernel.moves.made() - self.first_move;
-        if kernel.now != self.time && !is_creeping {
-            (self.time, self.first_move) = (kernel.now, kernel.moves.made());
+        if kernel.now() != self.time && !is_creeping {
+            (self.time, self.first_move) = (kernel.now(), kernel.moves.made());
             self.counts.clear();
         }
         let of_all = kernel.moves.made() - self.first_move + 1;

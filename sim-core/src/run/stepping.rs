@@ -104,7 +104,7 @@ impl Run {
 
     /// The simulated time.
     pub fn now(&self) -> f64 {
-        self.home.enter(|| kernel(|kernel| kernel.now))
+        self.home.enter(|| kernel(|kernel| kernel.now()))
     }
 
     /// How many moves have been made. A new run of the same model and seed is in the same state after
@@ -126,7 +126,7 @@ impl Run {
             kernel(|kernel| {
                 // Polled conditions are tested at the end of the warm-up and of the run too.
                 let tests = [warm_up, until].into_iter().flatten();
-                let tests = tests.filter(|&time| time > kernel.now && kernel.polls());
+                let tests = tests.filter(|&time| time > kernel.now() && kernel.polls());
                 let test = tests.reduce(f64::min);
                 let next = kernel.next_time().into_iter().chain(test.filter(|_| until.is_some()));
                 let next = next.reduce(f64::min)?.min(test.unwrap_or(f64::INFINITY));

@@ -100,7 +100,10 @@ fn begin(delay: f64, site: Site, context: &Context<'_>) -> TimerToken {
         }
         kernel.call_in_timer_rarely();
         kernel.is_idle_timer(TimerId::of_process(index)).then(|| {
-            kernel.start_own_timer(delay, Some(site));
+            kernel.start_own_timer(Some(site), time);
+            if kernel.processes[index].paused {
+                kernel.set_frozen(TimerId::of_process(index), delay);
+            }
             TimerToken::new(kernel.id, TimerId::of_process(index))
         })
     });

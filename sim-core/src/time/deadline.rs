@@ -44,7 +44,7 @@ impl Future for AdvanceTo {
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
         if let Some(time) = self.time.take() {
-            let (now, rounded) = kernel(|kernel| (kernel.now, kernel.grid.round(time)));
+            let (now, rounded) = kernel(|kernel| (kernel.now(), kernel.grid.round(time)));
             if !time.is_finite() || time.max(rounded) < now {
                 let why = if time < now { "is in the past" } else { "is not finite" };
                 fail_at(

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use std::task::{Context, Poll};
 
 use crate::kernel::{
-    Body, Fault, Frame, Kernel, Site, TimerId, fail, fail_at, kernel, require_simulation, visit,
-    world,
+    Body, Fault, Frame, Kernel, Site, TimerId, fail, fail_at, kernel, require_simulation,
+    short_cut, visit, world,
 };
 use crate::lists::{Links, Pool, linked};
 use crate::report::ErrorKind;
@@ -50,7 +50,7 @@ pub struct Dispatcher<E> {
     places: Pool<Place<E>>,
 }
 
-/// It keeps its wait record from one event to the next.
+/// It keeps its record in the kernel from one event to the next.
 struct Place<E> {
     links: Links,
     record: u32,
@@ -101,42 +101,35 @@ impl<E> Dispatcher<E> {
         event: E,
         site: &'static Location<'static>,
     ) -> EventRef {
-        let (mut kernel, key) = (world().kernel.borrow_mut(), time.to_bits());
+        let key = time.to_bits();
         // With a vacant place it has had more events before, so the limit need not be checked.
-        if kernel.id == self.world
-            && kernel.is_plain_key(key)
+        if world().id.get() == self.world
             && let Some((_, place)) = self.places.reuse_if(|_, _| true)
         {
             // A vacant place has no event to drop.
             std::mem::forget(place.event.replace(event));
             self.serial += 1;
             let (world, record, serial) = (self.world, place.record, self.serial);
-            kernel.add_event(record, serial, key, site);
+            if !short_cut::add_plain_event(record, serial, key, site) {
+                add_carefully(record, serial, key, site);
+            }
             return EventRef { world, record, serial };
         }
-        drop(kernel);
-        self.schedule_carefully(key, event, site)
+        self.schedule_in_new_place(key, event, site)
     }
 
     #[cold]
     #[inline(never)]
-    fn schedule_carefully(&mut self, key: u64, event: E, site: Site) -> EventRef {
+    fn schedule_in_new_place(&mut self, key: u64, event: E, site: Site) -> EventRef {
         check_home(self.world, site);
-        let key = move_time(f64::from_bits(key), site).to_bits();
-        let known = self.places.records.len();
         let blank = || Place { links: Links::UNLINKED, record: 0, event: None };
         let (index, place) = self.places.occupy(blank);
-        if index as usize == known {
-            place.record = kernel(|kernel| kernel.add_event_record(index));
-            check_room(self.serial, site);
-        }
-        place.event = Some(event);
+        let record = kernel(|kernel| kernel.add_event_record(index, site));
+        (place.record, place.event) = (record, Some(event));
+        kernel(|kernel| kernel.locate_places(self.serial, &self.places.records));
+        check_room(self.serial, site);
         self.serial += 1;
-        let record = place.record;
-        kernel(|kernel| {
-            kernel.add_event(record, self.serial, key, site);
-            kernel.locate_places(self.serial, &self.places.records);
-        });
+        add_carefully(record, self.serial, key, site);
         EventRef { world: self.world, record, serial: self.serial }
     }
 
@@ -151,7 +144,7 @@ impl<E> Dispatcher<E> {
     /// Gives one of its own events back, if that still waited.
     #[track_caller]
     pub fn cancel(&mut self, event: EventRef) -> Option<E> {
-        let index = event.if_waiting(|kernel| kernel.waits[event.record].subject)?;
+        let index = event.place()?;
         let place = self.places.get_mut(index).filter(|_| event.world == self.world);
         place.filter(|place| place.record == event.record)?;
         withdraw(event.record);
@@ -162,6 +155,13 @@ impl<E> Dispatcher<E> {
     pub fn events(&self) -> impl Iterator<Item = &E> {
         self.places.records.iter().filter_map(|place| place.event.as_ref())
     }
+}
+
+#[cold]
+#[inline(never)]
+fn add_carefully(record: u32, serial: u64, key: u64, site: Site) {
+    let key = move_time(f64::from_bits(key), site).to_bits();
+    kernel(|kernel| kernel.add_event(record, serial, key, site));
 }
 
 fn check_home(home: u32, site: Site) {
@@ -189,7 +189,7 @@ fn check_room(serial: u64, site: Site) {
 }
 
 fn move_time(time: f64, site: Site) -> f64 {
-    let (now, rounded) = kernel(|kernel| (kernel.now, kernel.grid.round(time)));
+    let (now, rounded) = kernel(|kernel| (kernel.now(), kernel.grid.round(time)));
     if !time.is_finite() || time.max(rounded) < now {
         let why = if time < now { "is in the past" } else { "is not finite" };
         let mend = "give a time from `now()` on";
@@ -208,7 +208,7 @@ impl<E> Drop for Dispatcher<E> {
     fn drop(&mut self) {
         visit(self.world, || {
             for &Place { record, .. } in &self.places.records {
-                if !kernel(|kernel| kernel.is_idle_timer(TimerId::of_wait(record))) {
+                if !kernel(|kernel| kernel.is_idle_timer(TimerId::of_event(record))) {
                     withdraw(record);
                 }
                 kernel(|kernel| kernel.remove_event_record(record));
@@ -228,20 +228,20 @@ impl EventRef {
     /// When it is due, if it still waits.
     #[track_caller]
     pub fn time(self) -> Option<f64> {
-        let id = TimerId::of_wait(self.record);
-        self.if_waiting(|kernel| kernel.pending_time(id).unwrap_or(kernel.now))
+        let id = TimerId::of_event(self.record);
+        self.if_waiting(|kernel| kernel.pending_time(id).unwrap_or(kernel.now()))
     }
 
     /// Makes it due at `time`, as if it were scheduled now. Says whether it still waited.
     #[track_caller]
     pub fn reschedule_at(self, time: f64) -> bool {
-        let waits = self.if_waiting(|_| ()).is_some();
+        let waits = self.place().is_some();
         let time = move_time(time, Location::caller());
         if waits {
             withdraw(self.record);
             kernel(|kernel| {
                 kernel.live += 1;
-                kernel.set_timer(TimerId::of_wait(self.record), time);
+                kernel.set_timer(TimerId::of_event(self.record), time);
             });
         }
         waits
@@ -255,11 +255,14 @@ impl EventRef {
 
     #[track_caller]
     fn if_waiting<R>(self, action: impl FnOnce(&mut Kernel) -> R) -> Option<R> {
+        self.place().map(|_| kernel(action))
+    }
+
+    /// Its place in its dispatcher, if it still waits.
+    #[track_caller]
+    fn place(self) -> Option<u32> {
         check_home(self.world, Location::caller());
-        kernel(|kernel| {
-            let is_own = kernel.waits[self.record].event()?.serial == self.serial;
-            (is_own && !kernel.is_idle_timer(TimerId::of_wait(self.record))).then(|| action(kernel))
-        })
+        kernel(|kernel| kernel.place_of_event(self.record, self.serial))
     }
 }
 
@@ -277,7 +280,7 @@ impl<H: FnMut(Due)> Future for Turn<H> {
         let mut place = kernel(|kernel| kernel.begin_event(self.record));
         loop {
             handler(Due(place));
-            match world().kernel.borrow_mut().relay_event() {
+            match short_cut::relay_event() {
                 Some(next) => place = next,
                 None => return Poll::Ready(()),
             }

@@ -101,7 +101,7 @@ impl<E: 'static> Agenda<E> {
     #[inline(always)]
     fn add(self, time: f64, event: E, site: Site) -> Scheduled<E> {
         // As bits, the time can stay in a register across the calls that are seldom made.
-        let key = std::hint::black_box(time.to_bits());
+        let key = time.to_bits();
         let event = self.0.update_at(
             site,
             #[inline(always)]
@@ -175,12 +175,12 @@ impl<E: 'static> AgendaBuilder<E> {
             cancelled: 0,
         }));
         let handler = move |due| {
-            let event = agenda.0.update(|state| {
+            let event = agenda.0.try_update(|state| {
                 state.handled += 1;
                 state.watchers.changed();
                 state.dispatcher.take(due)
             });
-            handler(agenda, event);
+            handler(agenda, event.expect("an agenda cancels its events when it is removed"));
         };
         agenda.0.update(|state| state.dispatcher.set_handler(handler));
         agenda

@@ -4,6 +4,7 @@ use sim_core::{fail, fail_at, now, on_grid};
 
 use crate::check::is_size;
 use crate::line::Site;
+use crate::statistics::rarely;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Increment(f64);
@@ -50,9 +51,12 @@ pub(super) fn end_of(delay: f64, site: Site) -> f64 {
         fail_at(site, format_args!("an event was given a delay of {delay}; {mend}"));
     }
 
-    // Adding zero takes the sign from negative zero.
-    if (delay + 0.0).to_bits() > f64::MAX.to_bits() {
-        refuse(delay, site);
+    // Negative zero, whose bits are beyond the finite times, is a good delay.
+    if delay.to_bits() > f64::MAX.to_bits() {
+        rarely();
+        if delay != 0.0 {
+            refuse(delay, site);
+        }
     }
     now() + delay
 }
