@@ -86,3 +86,24 @@ fn misuses_are_refused() {
     let nan = async { Store::builder("s").ranked_by(|&key| key).build().put(f64::NAN).await };
     assert_says(error_of(nan), &["key to rank by is NaN"]);
 }
+
+/// Below the most that it has held, a put takes a short cut.
+#[test]
+fn a_store_that_has_been_fuller_still_serves_getters_and_counts_after_the_warm_up() {
+    let report = tell_with(Simulation::new().warm_up(2.0).until(6.0), "7@1", async {
+        let bin = Store::new("bin");
+        (0..5).for_each(|item| bin.try_put(item).unwrap());
+        while bin.try_get().is_some() {}
+        spawn(async move { log(bin.get().await) });
+        advance(1.0).await;
+        bin.put(7).await;
+        advance(2.0).await;
+        for item in 0..2 {
+            bin.put(item).await;
+            advance(1.0).await;
+        }
+        bin.get().await;
+    });
+    // From 2 to 6 it holds 0, 1, 2 and 1.
+    assert_figures(&report, &[("bin.len_max", 2.0), ("bin.len_mean", 1.0), ("bin.gets", 1.0)]);
+}

@@ -214,16 +214,16 @@ fn an_element_in_use_cannot_be_changed_nor_one_being_changed_read() {
     }
 }
 
-/// The kernel finds recent elements by the low byte of their index.
+/// The kernel finds recent elements by the low 12 bits of their index.
 #[test]
-fn elements_256_apart_are_told_apart_even_while_one_is_in_use() {
+fn elements_4096_apart_are_told_apart_even_while_one_is_in_use() {
     let run = Simulation::new().run(async {
-        let all = Vec::from_iter((0..513).map(|index| number(&format!("n{index}"), index)));
+        let all = Vec::from_iter((0..8193).map(|index| number(&format!("n{index}"), index)));
         all[0].update(|first| {
-            all[256].update(|middle| first.0 += middle.0 + all[512].with(|last| last.0));
+            all[4096].update(|middle| first.0 += middle.0 + all[8192].with(|last| last.0));
         });
-        let values = [0, 256, 512].map(|index| all[index].with(|number| number.0));
-        assert_eq!(values, [768, 256, 512]);
+        let values = [0, 4096, 8192].map(|index| all[index].with(|number| number.0));
+        assert_eq!(values, [12288, 4096, 8192]);
     });
     run.unwrap();
 }

@@ -195,6 +195,28 @@ fn removing_an_agenda_cancels_its_events() {
 }
 
 #[test]
+fn a_new_agenda_is_not_confused_with_one_that_has_been_removed() {
+    tell("new@2, new@2", async {
+        let old = diary();
+        (1..=3).for_each(|time| _ = old.schedule(time.into(), "old"));
+        old.remove();
+        let new = diary();
+        new.schedule(2.0, "new");
+        new.schedule(2.0, "new");
+    });
+}
+
+#[test]
+fn a_delay_of_negative_zero_is_no_delay() {
+    tell("first@0, again@0", async {
+        let diary = diary();
+        diary.schedule(-0.0, "first");
+        advance(0.0).await;
+        diary.schedule(-0.0, "again");
+    });
+}
+
+#[test]
 fn a_fixed_increment_rounds_up_but_not_for_rounding_error() {
     tell("a@0.1, b@0.1, c@0.3, d@0.3, e@0.4", async {
         let diary = Agenda::builder("diary").increment(0.1).build(|_, what| log(what));

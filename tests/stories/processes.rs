@@ -173,6 +173,28 @@ fn work_that_is_due_at_the_instant_of_a_pause_is_done() {
     });
 }
 
+/// Were the delay taken back out of its move time, it would be 0.20000000000000004.
+#[test]
+fn a_delay_begun_in_a_pause_is_kept_exactly_however_the_process_came_to_move() {
+    for is_paused_by_itself in [true, false] {
+        tell("0.2@0.1", async move {
+            let worker = spawn(async move {
+                advance(0.1).await;
+                if is_paused_by_itself {
+                    current().pause();
+                }
+                let mut work = advance(0.2);
+                assert!(futures::poll!(&mut work).is_pending());
+                log(work.time_left());
+            });
+            if !is_paused_by_itself {
+                advance(0.1).await;
+                worker.pause();
+            }
+        });
+    }
+}
+
 #[test]
 fn a_process_left_paused_is_reported() {
     let report = tell("", async {

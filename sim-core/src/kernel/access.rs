@@ -10,6 +10,7 @@ use std::any::Any;
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
+use std::num::NonZeroU64;
 use std::ops::Deref;
 use std::ptr::{self, NonNull};
 use std::rc::Rc;
@@ -20,15 +21,37 @@ use super::{World, rarely};
 thread_local! {
     // At thread exit this is the empty world, which owns nothing. Having no destructor spares
     // every access a check, and lets other thread-locals drop handles in any order.
-    static CURRENT: ManuallyDrop<World> = const { ManuallyDrop::new(World::new(0)) };
+    static CURRENT: ManuallyDrop<Current> = const {
+        let recent = [const { Cell::new(NO_CELL) }; RECENT];
+        ManuallyDrop::new(Current { world: World::new(0), recent })
+    };
+}
+
+#[repr(C)]
+struct Current {
+    world: World,
+    /// The cells used last, each at the low bits of its key. One here is `NO_CELL`, or is among the
+    /// cells of `world`.
+    recent: [Cell<Flag>; RECENT],
+}
+
+#[inline(always)]
+fn current<'a>() -> &'a Current {
+    // SAFETY: the thread-local is never moved, and outlives every call made on its thread. The
+    // reference cannot leave the thread, since `World` is not `Sync`.
+    unsafe { &*CURRENT.with(|current| ptr::from_ref::<Current>(current)) }
+}
+
+/// The place among the recent cells for a key, or for an index.
+#[inline(always)]
+fn recent<'a>(key: u64) -> &'a Cell<Flag> {
+    &current().recent[key as usize % RECENT]
 }
 
 /// The simulation that this thread is running now. Use the reference at once; never store it.
 #[inline(always)]
 pub(crate) fn world<'a>() -> &'a World {
-    // SAFETY: the thread-local is never moved, and outlives every call made on its thread. The
-    // reference cannot leave the thread, since `World` is not `Sync`.
-    unsafe { &*CURRENT.with(|world| ptr::from_ref::<World>(world)) }
+    &current().world
 }
 
 /// Methods of the kernel as functions that check that it is free, but do not mark it as borrowed.
@@ -55,17 +78,16 @@ pub(crate) mod short_cut {
     }
 
     methods! {
-            fn may_move_plainly() -> bool;
-            fn activate_quickly() -> Option<Running>;
-            fn relay(body: Running) -> Relay;
-            fn relay_event() -> Option<u32>;
-
-    fn add_plain_event(index: u32, serial: u64, key: u64, site: Site) -> bool;
-            fn wake_alone(process: ProcessRef) -> bool;
-            fn notify_alone(key: WaitKey) -> bool;
-            fn begin_lone_wait(text: Option<&'static &'static str>, site: Site) -> Option<Wait>;
-            fn give_up_ended_wait(home: u32, index: u32) -> Option<bool>;
-        }
+        fn may_move_plainly() -> bool;
+        fn activate_quickly() -> Option<Running>;
+        fn relay(body: Running) -> Relay;
+        fn relay_event() -> Option<u32>;
+        fn add_plain_event(index: u32, serial: u64, key: u64, site: Site) -> bool;
+        fn wake_alone(process: ProcessRef) -> bool;
+        fn notify_alone(key: WaitKey) -> bool;
+        fn begin_lone_wait(text: Option<&'static &'static str>, site: Site) -> Option<Wait>;
+        fn give_up_ended_wait(home: u32, index: u32) -> Option<bool>;
+    }
 }
 
 /// Asks for the memory at an address to be brought into the cache, where the processor can.
@@ -80,18 +102,19 @@ pub(super) fn prefetch<T>(_address: *const T) {
 
 /// An element's index in the low bits. The others count the elements that the whole program has
 /// made, so no two keys are equal: a key that matches a cell proves the cell's type.
-pub(crate) struct Key<E>(u64, PhantomData<fn(E) -> E>);
+pub(crate) struct Key<E>(NonZeroU64, PhantomData<fn(E) -> E>);
 
 pub(super) const INDEX_BITS: u32 = 24;
 
 impl<E> Key<E> {
     #[inline(always)]
     pub(crate) fn index(self) -> u32 {
-        self.0 as u32 % (1 << INDEX_BITS)
+        self.bits() as u32 % (1 << INDEX_BITS)
     }
 
+    #[inline(always)]
     pub(crate) fn bits(self) -> u64 {
-        self.0
+        self.0.get()
     }
 }
 
@@ -194,8 +217,6 @@ impl<E> Drop for Changing<'_, E> {
 pub(crate) struct Cells {
     /// No method lets a reference to the vector out, or runs other code while it has one.
     all: UnsafeCell<Vec<Owned>>,
-    /// The cells used last, each at the low byte of its key. One here is `NO_CELL`, or is in `all`.
-    recent: [Cell<Flag>; RECENT],
     /// While levels are traced, the indices of the elements that have been made or looked up.
     used: RefCell<Option<Vec<u32>>>,
 }
@@ -204,7 +225,7 @@ pub(crate) struct Cells {
 type Flag = NonNull<u64>;
 
 const NO_CELL: Flag = NonNull::from_ref(&TAKEN);
-const RECENT: usize = 256;
+const RECENT: usize = 4096;
 
 struct Owned {
     /// Zero if there is no element here.
@@ -233,11 +254,7 @@ impl Owned {
 
 impl Cells {
     pub(super) const fn new() -> Self {
-        Self {
-            all: UnsafeCell::new(Vec::new()),
-            recent: [const { Cell::new(NO_CELL) }; RECENT],
-            used: RefCell::new(None),
-        }
+        Self { all: UnsafeCell::new(Vec::new()), used: RefCell::new(None) }
     }
 
     fn replace(&self, cells: Vec<Owned>) -> Vec<Owned> {
@@ -247,9 +264,11 @@ impl Cells {
 
     pub(super) fn swap(&self, other: &Self) {
         let (own, others) = (self.replace(Vec::new()), other.replace(Vec::new()));
-        for (cells, len) in [(self, own.len()), (other, others.len())] {
-            cells.recent.iter().take(len).for_each(|cell| cell.set(NO_CELL));
-        }
+        current()
+            .recent
+            .iter()
+            .take(own.len().max(others.len()))
+            .for_each(|cell| cell.set(NO_CELL));
         self.replace(others);
         other.replace(own);
         self.used.swap(&other.used);
@@ -284,12 +303,12 @@ impl Cells {
         let mut used = self.used.borrow_mut().as_mut().map(std::mem::take).unwrap_or_default();
         used.sort_unstable();
         used.dedup();
-        used.iter().for_each(|&index| self.recent[index as usize % RECENT].set(NO_CELL));
+        used.iter().for_each(|&index| recent(index.into()).set(NO_CELL));
         used
     }
 
     fn put(&self, index: u32, owned: Owned) {
-        self.recent[index as usize % RECENT].set(NO_CELL);
+        recent(index.into()).set(NO_CELL);
         self.note_use(index);
         let mut cells = self.replace(Vec::new());
         cells.resize_with(cells.len().max(index as usize + 1), Owned::vacant);
@@ -311,7 +330,7 @@ impl Cells {
             index,
             Owned { key, cell: NonNull::from_ref(&*cell).cast(), keeper: Box::new(Keeper(cell)) },
         );
-        Key(key, PhantomData)
+        Key(NonZeroU64::new(key).expect("the count is not zero"), PhantomData)
     }
 
     pub(super) fn remove(&self, index: u32) {
@@ -322,21 +341,20 @@ impl Cells {
     pub(super) fn key<E: 'static>(&self, index: u32) -> Option<Key<E>> {
         // SAFETY: see the field. `is` only compares type ids.
         let owned = unsafe { &*self.all.get() }.get(index as usize)?;
-        owned.keeper.is::<Keeper<E>>().then_some(Key(owned.key, PhantomData))
+        owned.keeper.is::<Keeper<E>>().then_some(Key(NonZeroU64::new(owned.key)?, PhantomData))
     }
 
-    /// Gives the cell of a key, if it is here, and puts it among the recent ones.
-    fn recall(&self, key: u64) -> Option<Flag> {
+    /// Gives the cell of a key, if it is here, and notes its use.
+    fn find(&self, key: u64) -> Option<Flag> {
         let index = key as usize % (1 << INDEX_BITS);
         // SAFETY: see the field.
         let owned = unsafe { &*self.all.get() }.get(index).filter(|owned| owned.key == key)?;
         self.note_use(index as u32);
-        self.recent[index % RECENT].set(owned.cell);
         Some(owned.cell)
     }
 
     pub(crate) fn contains<E>(&self, key: Key<E>) -> bool {
-        self.recall(key.0).is_some()
+        self.find(key.bits()).is_some()
     }
 }
 
@@ -344,9 +362,9 @@ impl<E> Key<E> {
     /// Its cell in the current world, if that is among the recent ones and is free.
     #[inline(always)]
     fn recent(self) -> Option<Flag> {
-        let cell = world().cells.recent[self.0 as usize % RECENT].get();
+        let cell = recent(self.bits()).get();
         // SAFETY: see the field.
-        if unsafe { cell.read() } != self.0 {
+        if unsafe { cell.read() } != self.bits() {
             rarely();
             return None;
         }
@@ -372,14 +390,16 @@ impl<E> Key<E> {
             None => recall(self.0, true)?,
         };
         // SAFETY: as in `read`.
-        Some(unsafe { cell.cast::<KeyedCell<E>>().as_ref() }.change_free(self.0))
+        Some(unsafe { cell.cast::<KeyedCell<E>>().as_ref() }.change_free(self.bits()))
     }
 }
 
-/// As a C function it cannot unwind, which lets its callers keep their values in registers.
+/// Puts a cell among the recent ones. As a C function it cannot unwind, which lets its callers
+/// keep their values in registers.
 #[cold]
 #[inline(never)]
-extern "C" fn recall(key: u64, must_be_free: bool) -> Option<Flag> {
-    let cell = world().cells.recall(key)?;
+extern "C" fn recall(key: NonZeroU64, must_be_free: bool) -> Option<Flag> {
+    let cell = world().cells.find(key.get())?;
+    recent(key.get()).set(cell);
     if must_be_free { Key::<()>(key, PhantomData).recent() } else { Some(cell) }
 }

@@ -24,7 +24,7 @@ impl TimerToken {
     }
 }
 
-/// Added to the token if the timer is free. Only an event's timer has this bit, and it has no token.
+/// Added to the token if the timer is free. No token has this bit.
 const FREE: u64 = 1 << 30;
 /// No simulation has the id in this.
 const NOT_LENT: u64 = u64::MAX - FREE;
