@@ -4,9 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use cpu_time::ProcessTime;
-
-use crate::workload::Workload;
+use crate::workload::{Workload, restart_clock, seconds};
 use crate::{Result, floor, odem, ours};
 
 pub const FOLDER: &str = env!("CARGO_MANIFEST_DIR");
@@ -30,7 +28,8 @@ pub struct Measurement {
 
 /// What the child process does: prints the result, the CPU seconds and the bytes gained.
 pub fn run_here(engine: &str, workload: Workload) -> Result<()> {
-    let (before, start) = (peak_bytes(), ProcessTime::now());
+    let before = peak_bytes();
+    restart_clock();
     let result = match engine {
         "ours" => Some(ours::run(workload)?),
         "odem" => odem::run(workload),
@@ -38,7 +37,7 @@ pub fn run_here(engine: &str, workload: Workload) -> Result<()> {
         _ => None,
     };
     let result = result.ok_or(format!("{engine} cannot run {}", workload.name))?;
-    println!("{result} {} {}", start.elapsed().as_secs_f64(), peak_bytes() - before);
+    println!("{result} {} {}", seconds(), peak_bytes() - before);
     Ok(())
 }
 

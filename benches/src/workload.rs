@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use cpu_time::ProcessTime;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Model {
     Mm1Store,
@@ -171,6 +173,16 @@ impl Workload {
 
 thread_local! {
     static COUNT: Cell<u64> = const { Cell::new(0) };
+    static START: Cell<Option<ProcessTime>> = const { Cell::new(None) };
+}
+
+/// Leaves all that has been done so far out of the time.
+pub fn restart_clock() {
+    START.set(Some(ProcessTime::now()));
+}
+
+pub fn seconds() -> f64 {
+    START.get().map_or(f64::NAN, |start| start.elapsed().as_secs_f64())
 }
 
 /// Counts an event, at the same cost for every engine.

@@ -19,6 +19,7 @@ mod blocks;
 mod conveyors;
 mod drawing;
 mod fleets;
+mod grids;
 mod locations;
 mod models;
 mod random_conveyors;

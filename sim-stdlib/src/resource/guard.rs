@@ -28,7 +28,7 @@ use crate::line::fused;
 pub struct Seized {
     resource: Resource,
     /// `None` once it has no units.
-    ticket: Option<Ticket>,
+    pub(super) ticket: Option<Ticket>,
 }
 
 impl Seized {

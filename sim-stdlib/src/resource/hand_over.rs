@@ -85,14 +85,20 @@ impl State {
             return self.request_by_rules(terms, context, site);
         }
         let request = terms.request();
-        let rank = Rank::new(request.priority);
-        if self.fits(request.units)
-            && self.line.first().is_none_or(|first| rank < self.line.rank(first))
-        {
-            return (self.admit(rank, request.units, request.priority, site), true);
+        if let Some(ticket) = self.admit_plainly(&request, site) {
+            return (ticket, true);
         }
         self.waits.join(now());
-        (self.line.join(rank, request, context, site), false)
+        (self.line.join(Rank::new(request.priority), request, context, site), false)
+    }
+
+    /// Grants a new request if that can be done at once, under the default rules.
+    #[inline(always)]
+    fn admit_plainly(&mut self, request: &Request, site: Site) -> Option<Ticket> {
+        let rank = Rank::new(request.priority);
+        let leads = || self.line.first().is_none_or(|first| rank < self.line.rank(first));
+        (self.fits(request.units) && leads())
+            .then(|| self.admit(rank, request.units, request.priority, site))
     }
 
     #[inline(never)]
@@ -110,6 +116,9 @@ impl State {
 
     /// Grants a new request if that can be done at once, by eviction if need be.
     pub(super) fn try_request(&mut self, terms: Terms, site: Site) -> Option<Ticket> {
+        if self.is_plain && terms.key.is_none() {
+            return self.admit_plainly(&terms.request(), site);
+        }
         let (request, rank) = (terms.request(), self.rank(terms, site));
         let is_behind = |ticket| rank < self.line.rank(ticket);
         let has_room = if terms.queue != 0 {
@@ -198,7 +207,7 @@ impl State {
         let ticket = self.line.admit(rank, Request { units, priority, waited: 0.0 }, site);
         self.set_in_use(*self.in_use + units);
         self.waits.count_at_once();
-        if self.rules.evicts {
+        if !self.is_plain && self.rules.evicts {
             self.holders.admit(ticket, priority, site);
         }
         ticket

@@ -4,6 +4,8 @@ mod attached;
 mod builder;
 mod claim;
 mod failures;
+#[cfg(feature = "transport")]
+mod footprint;
 mod guard;
 mod hand_over;
 mod handle;
@@ -19,6 +21,8 @@ mod usage;
 pub use attached::{AttachedQueue, AttachedQueueBuilder};
 pub use builder::{Discipline, InHand, ResourceBuilder};
 pub use failures::Failures;
+#[cfg(feature = "transport")]
+pub(crate) use footprint::Footprint;
 pub use guard::{Preempted, Seized};
 pub use handle::Resource;
 pub use schedule::Schedule;

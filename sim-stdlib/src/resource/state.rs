@@ -30,6 +30,8 @@ pub(super) struct Rules {
     pub(super) has_downtime: bool,
 }
 
+/// What a plain seize and release touch comes first, up to `usage.busy`.
+#[repr(C)]
 pub(super) struct State {
     /// What is scheduled, or zero while it is down.
     pub(super) capacity: Watched<u32>,

@@ -5,6 +5,7 @@ use sim_core::Figures;
 use crate::statistics::Level;
 
 /// All levels count units.
+#[repr(C)]
 pub(super) struct Usage {
     pub(super) busy: Level,
     scheduled: Level,

@@ -25,3 +25,9 @@ pub use conveyor::{Boarding, Conveyor, ConveyorBuilder, Rider, Station};
 pub use fleet::{Carry, Dispatch, Fleet, FleetBuilder, Offer};
 pub use location::{Destination, Location, Occupant, Routing};
 pub use network::{Network, Node, Segment};
+
+/// Asks for the memory at an address to be brought into the cache, where the processor can.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    branches::prefetch_read_data::<T, 0>(address);
+}

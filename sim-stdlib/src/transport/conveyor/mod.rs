@@ -1,6 +1,7 @@
 //! Conveyors, accumulating and not.
 
 mod builder;
+mod items;
 mod motor;
 mod picture;
 mod rider;

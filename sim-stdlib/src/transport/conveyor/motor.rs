@@ -7,7 +7,8 @@ use std::task::{Context, Poll};
 
 use sim_core::{AdvanceTo, Timeout, advance_to, now, process, timeout};
 
-use super::state::{Items, State};
+use super::items::Items;
+use super::state::State;
 use super::track::{Place, Turn};
 use crate::transport::drawing;
 
@@ -79,7 +80,7 @@ impl State {
 
     /// For a change to the track itself, which cannot wait for the motor.
     pub(super) fn catch_up(&mut self) {
-        if self.requests > 0 {
+        if self.items.requests > 0 {
             self.settle(false);
             self.call_motor();
         }
@@ -149,7 +150,7 @@ impl State {
         let reading = self.drive.reading_now().min(self.drive.next.unwrap_or(f64::INFINITY));
         let run = (reading - self.track.odometer).max(0.0);
         let places = self.track.places().into_iter();
-        places.filter(|place| self.items.by_id.contains_key(&place.id)).map(move |place| {
+        places.filter(|place| self.items.find(place.id).is_some()).map(move |place| {
             let front = (place.front + run).min(place.limit).clamp(0.0, self.settings.length);
             Place { front, ..place }
         })

@@ -2,7 +2,8 @@
 
 use sim_core::now;
 
-use super::state::{Item, Stage, State};
+use super::items::{Item, ItemId, Stage};
+use super::state::State;
 use crate::transport::drawing::{self, Point, along};
 
 /// The last motion that was given for an item.
@@ -33,7 +34,7 @@ impl State {
     /// Gives a new motion for each item whose last one no longer holds.
     pub(super) fn draw_items(&mut self) {
         for place in Vec::from_iter(self.places()) {
-            let item = &self.items.by_id[&place.id];
+            let item = &self.items[place.id];
             let (state, goal) = match item.stage {
                 Stage::Riding(goal) if self.drive.speed > 0.0 => ("riding", goal.min(place.limit)),
                 Stage::Riding(_) => ("riding", place.front),
@@ -55,13 +56,19 @@ impl State {
         }
     }
 
-    pub(super) fn draw_exit(&self, id: u64, item: &Item) {
+    pub(super) fn draw_exit(&self, id: ItemId, item: &Item) {
         if let Some(point) = item.drawn.and_then(|drawn| self.point(drawn.goal)) {
             self.draw(id, "gone", point, None);
         }
     }
 
-    fn draw(&self, id: u64, state: &str, at: Point, goal: Option<(Point, f64)>) {
-        drawing::motion("item", format_args!("{}.{id}", self.settings.name), state, at, goal);
+    fn draw(&self, id: ItemId, state: &str, at: Point, goal: Option<(Point, f64)>) {
+        drawing::motion(
+            "item",
+            format_args!("{}.{}", self.settings.name, id.number),
+            state,
+            at,
+            goal,
+        );
     }
 }

@@ -7,7 +7,8 @@ use std::{fmt, mem};
 use futures_core::FusedFuture;
 use sim_core::{Ticket, fail, fail_at, now};
 
-use super::state::{Stage, State};
+use super::items::{ItemId, Stage};
+use super::state::State;
 use super::{Conveyor, Station};
 use crate::line::{Request, Site, Waiting, fused};
 
@@ -18,20 +19,20 @@ pub struct Boarding(Waiting<Board>);
 struct Board {
     station: Station,
     length: Option<f64>,
-    /// 0 until it has asked.
-    id: u64,
+    /// `ItemId::NONE` until it has asked.
+    id: ItemId,
 }
 
 impl Boarding {
     #[track_caller]
     pub(super) fn new(station: Station, length: Option<f64>) -> Self {
-        Self(Waiting::new(station.conveyor.0, Board { station, length, id: 0 }))
+        Self(Waiting::new(station.conveyor.0, Board { station, length, id: ItemId::NONE }))
     }
 
     /// Gives the item a length of its own, which it keeps when it transfers.
     #[track_caller]
     pub fn length(mut self, length: f64) -> Self {
-        if self.0.request.id != 0 {
+        if self.0.request.id != ItemId::NONE {
             fail("this `board` has begun; give the length before awaiting it");
         }
         self.0.request.length = Some(length);
@@ -96,7 +97,7 @@ impl fmt::Debug for Boarding {
 #[must_use = "the item is taken off at once unless this is kept"]
 pub struct Rider {
     conveyor: Conveyor,
-    id: u64,
+    id: ItemId,
     length: Option<f64>,
 }
 
@@ -158,7 +159,7 @@ impl Drop for Rider {
 }
 
 struct Ride {
-    id: u64,
+    id: ItemId,
     station: usize,
 }
 
@@ -167,7 +168,7 @@ impl Request for Ride {
     type Output = ();
 
     fn make(&mut self, state: &mut State, context: &Context<'_>, site: Site) -> Result<(), Ticket> {
-        let (item, (name, goal)) = (&state.items.by_id[&self.id], &state.stations[self.station]);
+        let (item, (name, goal)) = (&state.items[self.id], &state.stations[self.station]);
         let front = match item.stage {
             Stage::Standing => state.stations[item.station].1,
             _ => state.places().find(|place| place.id == self.id).map_or(0.0, |place| place.front),

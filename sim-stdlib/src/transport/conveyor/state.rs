@@ -4,14 +4,11 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::task::Context;
 
-use hashbrown::HashMap;
-use sim_core::{
-    DelayList, Element, Figures, Handle, Levels, Rank, Survey, Ticket, current_priority, now,
-};
+use sim_core::{Element, Figures, Handle, Levels, Rank, Survey, Ticket, current_priority, now};
 
+use super::items::{Item, ItemId, Items, Stage};
 use super::motor::Drive;
-use super::picture::Drawn;
-use super::track::{Track, Wish};
+use super::track::Track;
 use crate::line::Site;
 use crate::statistics::{Level, Waits};
 use crate::transport::alarm::Alarm;
@@ -42,12 +39,12 @@ pub(super) struct State {
     pub(super) is_disturbed: bool,
     pub(super) items: Items,
     /// Those who wait to get on, by the bits of their station's position.
-    pub(super) boarders: BTreeMap<u64, BTreeSet<(Reverse<i32>, u64)>>,
+    pub(super) boarders: BTreeMap<u64, BTreeSet<(Reverse<i32>, ItemId)>>,
     pub(super) shortest_item: f64,
     pub(super) is_running: Watched<bool>,
     pub(super) len: Watched<usize>,
     pub(super) queue_len: Watched<usize>,
-    pub(super) requests: u64,
+
     covered: f64,
     pub(super) waits: Waits,
     stays: Mean,
@@ -55,62 +52,6 @@ pub(super) struct State {
     cover: Level,
     pub(super) stopped: Level,
     pub(super) blocked: Level,
-}
-
-/// Those on the conveyor, and those who wait to get on.
-pub(super) struct Items {
-    pub(super) by_id: HashMap<u64, Item>,
-    /// Those who board or ride wait on it, and those who stand are its holders.
-    pub(super) list: DelayList<u64>,
-}
-
-pub(super) struct Item {
-    pub(super) length: f64,
-    pub(super) stage: Stage,
-    /// The station at which it last asked to get on, or to which to ride.
-    pub(super) station: usize,
-    /// `None` after a ride that was given up.
-    pub(super) ticket: Option<Ticket>,
-    /// Whether the track has it in a berth.
-    pub(super) is_berthed: bool,
-    /// When it asked to get on, and once it is on, when it got on.
-    pub(super) since: f64,
-    pub(super) drawn: Option<Drawn>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stage {
-    /// With this priority.
-    InLine(i32),
-    /// At its station.
-    Standing,
-    /// To this position.
-    Riding(f64),
-    /// Wherever its ride was given up.
-    Stranded,
-}
-
-impl Items {
-    pub(super) fn get(&mut self, id: u64) -> &mut Item {
-        self.by_id.get_mut(&id).expect("an item is kept until its rider is dropped")
-    }
-
-    pub(super) fn wish(&self, id: u64) -> Wish {
-        match self.by_id.get(&id).map(|item| item.stage) {
-            None => Wish::Leave,
-            Some(Stage::Riding(goal)) => Wish::RideTo(goal),
-            Some(_) => Wish::Stand,
-        }
-    }
-
-    /// Ends its wait to get on or to arrive.
-    pub(super) fn stand(&mut self, id: u64) {
-        let item = self.get(id);
-        (item.stage, item.is_berthed) = (Stage::Standing, true);
-        if let Some(ticket) = item.ticket {
-            self.list.serve(ticket);
-        }
-    }
 }
 
 impl State {
@@ -122,13 +63,13 @@ impl State {
             drive: Drive::default(),
             alarm: Alarm::default(),
             is_disturbed: false,
-            items: Items { by_id: HashMap::new(), list: DelayList::new(&settings.name) },
+            items: Items::new(&settings.name),
             boarders: BTreeMap::new(),
             shortest_item: settings.item_length,
             is_running: Watched::new(true),
             len: Watched::new(0),
             queue_len: Watched::new(0),
-            requests: 0,
+
             covered: 0.0,
             waits: Waits::new(),
             stays: Mean::default(),
@@ -146,20 +87,17 @@ impl State {
         length: f64,
         context: &Context<'_>,
         site: Site,
-    ) -> (u64, Ticket) {
-        self.requests += 1;
-        let (id, priority) = (self.requests, current_priority());
-        let ticket = self.items.list.join(Rank::new(0), id, context, site);
-        let item = Item {
+    ) -> (ItemId, Ticket) {
+        let priority = current_priority();
+        let id = self.items.add(|id, list| Item {
             length,
             stage: Stage::InLine(priority),
             station,
-            ticket: Some(ticket),
+            ticket: Some(list.join(Rank::new(0), id, context, site)),
             is_berthed: false,
             since: now(),
             drawn: None,
-        };
-        self.items.by_id.insert(id, item);
+        });
         let line = self.boarders.entry(self.stations[station].1.to_bits()).or_default();
         line.insert((Reverse(priority), id));
         let is_first = line.first().is_some_and(|first| first.1 == id);
@@ -169,11 +107,11 @@ impl State {
         if is_first {
             self.call_motor();
         }
-        (id, ticket)
+        (id, self.items[id].ticket.expect("it has just joined"))
     }
 
     /// For one whom the track has just let on.
-    pub(super) fn admit(&mut self, id: u64) {
+    pub(super) fn admit(&mut self, id: ItemId) {
         let item = self.items.get(id);
         let (stage, station, length) = (item.stage, item.station, item.length);
         self.leave_line(id, stage, station);
@@ -181,7 +119,7 @@ impl State {
         self.count(1, length);
     }
 
-    fn leave_line(&mut self, id: u64, stage: Stage, station: usize) {
+    fn leave_line(&mut self, id: ItemId, stage: Stage, station: usize) {
         let key = self.stations[station].1.to_bits();
         if let (Stage::InLine(priority), Some(line)) = (stage, self.boarders.get_mut(&key)) {
             line.remove(&(Reverse(priority), id));
@@ -202,7 +140,7 @@ impl State {
 
     pub(super) fn begin_ride(
         &mut self,
-        id: u64,
+        id: ItemId,
         station: usize,
         context: &Context<'_>,
         site: Site,
@@ -217,7 +155,7 @@ impl State {
         ticket
     }
 
-    pub(super) fn give_up_ride(&mut self, id: u64, ticket: Ticket) {
+    pub(super) fn give_up_ride(&mut self, id: ItemId, ticket: Ticket) {
         if self.items.list.is_waiting(ticket) {
             self.items.list.leave(ticket);
             let item = self.items.get(id);
@@ -228,8 +166,8 @@ impl State {
     }
 
     /// `has_ridden` says that its process had taken up its place.
-    pub(super) fn remove(&mut self, id: u64, has_ridden: bool) {
-        let Some(item) = self.items.by_id.remove(&id) else { return };
+    pub(super) fn remove(&mut self, id: ItemId, has_ridden: bool) {
+        let Some(item) = self.items.remove(id) else { return };
         if let Some(ticket) = item.ticket {
             self.items.list.leave(ticket);
         }
@@ -276,12 +214,12 @@ impl Element for State {
 
     fn survey(&self, survey: &mut Survey) {
         self.items.list.show_waiters_and_holders(survey, |id| {
-            let item = &self.items.by_id[id];
+            let item = &self.items[*id];
             let what = if let Stage::InLine(_) = item.stage { "get on at" } else { "ride to" };
             let stopped = if *self.is_running { "" } else { " (stopped)" };
             format!("to {what} {}{stopped}", self.stations[item.station].0)
         });
-        let has_unknown_holder = self.items.by_id.values().any(|item| item.ticket.is_none());
+        let has_unknown_holder = self.items.iter().any(|item| item.ticket.is_none());
         let will_move = self.drive.next.is_some() || self.alarm.has_rung();
         if will_move || has_unknown_holder || !*self.is_running {
             survey.expect_relief();

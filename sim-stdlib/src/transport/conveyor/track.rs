@@ -7,6 +7,8 @@
 
 use std::collections::VecDeque;
 
+use super::items::ItemId;
+
 /// Lengths are summed as whole numbers of these parts of the track, so that no error builds up.
 const PARTS: f64 = (1_u64 << 60) as f64;
 
@@ -36,7 +38,7 @@ struct Mark {
 
 #[derive(Clone, Copy)]
 struct Piece {
-    id: u64,
+    id: ItemId,
     length: f64,
     /// Its position less the odometer, had nothing held it up. For the first of a stretch, with
     /// what has held it up so far.
@@ -47,7 +49,7 @@ struct Piece {
 
 #[derive(Clone, Copy)]
 pub(super) struct Place {
-    pub(super) id: u64,
+    pub(super) id: ItemId,
     pub(super) length: f64,
     pub(super) front: f64,
     /// Where it would come to rest if no berth changed.
@@ -95,14 +97,14 @@ impl Track {
     }
 
     /// Takes off the items that leave, and gives a berth to those that stand.
-    pub(super) fn rebuild(&mut self, wish: impl Fn(u64) -> Wish) {
+    pub(super) fn rebuild(&mut self, wish: impl Fn(ItemId) -> Wish) {
         let mut places = self.places();
         places.retain(|place| !matches!(wish(place.id), Wish::Leave));
         self.marks.retain(|mark| mark.is_station);
         self.lay_out(&places, |id| matches!(wish(id), Wish::Stand));
     }
 
-    fn lay_out(&mut self, places: &[Place], stands: impl Fn(u64) -> bool) {
+    fn lay_out(&mut self, places: &[Place], stands: impl Fn(ItemId) -> bool) {
         for mark in &mut self.marks {
             mark.berth = None;
             mark.stretch.clear();
@@ -118,11 +120,11 @@ impl Track {
         self.set_limits();
     }
 
-    fn put_in_berth(&mut self, index: usize, id: u64, length: f64) {
+    fn put_in_berth(&mut self, index: usize, id: ItemId, length: f64) {
         self.marks[index].berth = Some(Piece { id, length, offset: 0.0, before: 0 });
     }
 
-    fn enter(&mut self, index: usize, id: u64, length: f64, front: f64) {
+    fn enter(&mut self, index: usize, id: ItemId, length: f64, front: f64) {
         let mark = &mut self.marks[index];
         let (offset, before) = (front - self.odometer, mark.entered);
         mark.stretch.push_back(Piece { id, length, offset, before });
@@ -161,8 +163,8 @@ impl Track {
     pub(super) fn serve_marks<S>(
         &mut self,
         items: &mut S,
-        wish: impl Fn(&S, u64) -> Wish,
-        tell: impl Fn(&mut S, u64, Turn),
+        wish: impl Fn(&S, ItemId) -> Wish,
+        tell: impl Fn(&mut S, ItemId, Turn),
     ) {
         for index in (0..self.marks.len()).rev() {
             let mark = &mut self.marks[index];
@@ -209,7 +211,7 @@ impl Track {
     pub(super) fn board(
         &mut self,
         station: f64,
-        (id, length): (u64, f64),
+        (id, length): (ItemId, f64),
         is_moving: bool,
     ) -> Result<(), f64> {
         let index = self.marks.partition_point(|mark| mark.position < station);

@@ -190,8 +190,9 @@ impl FleetBuilder {
     #[track_caller]
     fn vehicle(&mut self, number: u32, map: &Map, start: usize, inertia: Inertia) -> Vehicle {
         let (name, spot) = (format!("{}.{number}", self.name), &map.nodes[start]);
-        let stand = spot.room.and_then(Resource::try_seize);
-        if spot.room.is_some() && stand.is_none() {
+        let room = map.node_rooms.at(start);
+        let stand = room.and_then(Resource::try_seize);
+        if room.is_some() && stand.is_none() {
             fail(format_args!(
                 "there is no room for \"{name}\" to start at \"{}\"; give `start_at` more nodes, or \
                  raise this one's capacity",
@@ -212,11 +213,11 @@ impl FleetBuilder {
 
 fn start(fleet: Handle<State>, state: &mut State) {
     state.handle = Some(fleet);
-    let has_narrow_nodes = state.map.nodes.iter().any(|node| node.room.is_some());
+    let has_narrow_nodes = !state.map.node_rooms.is_empty();
     for index in 0..state.vehicles.len() {
         let vehicle = &mut state.vehicles[index];
         let node = vehicle.course.horizon;
-        vehicle.occupies.set(state.map.nodes[node].room);
+        vehicle.occupies.set(state.map.node_rooms.at(node));
         let helper = |task| process(format!("{} {task}", vehicle.name)).internal();
         if let Some(duty) = &vehicle.duty {
             helper("duty").spawn(mind_duty(fleet, index, duty.resource));

@@ -11,9 +11,9 @@ use std::task::{Context, Poll};
 use sim_core::now;
 
 use super::profile::{Inertia, Profile};
-use crate::resource::{Resource, Seize, Seized};
+use crate::resource::{Seize, Seized};
 use crate::transport::drawing::{Point, along};
-use crate::transport::network::{Map, Way};
+use crate::transport::network::{Map, Room, Way};
 
 pub(super) struct Course {
     inertia: Inertia,
@@ -57,6 +57,7 @@ impl Course {
             stand,
             legs: VecDeque::new(),
             last_segment: None,
+
             left: 0.0,
             speed: 0.0,
             clock: 0.0,
@@ -89,7 +90,7 @@ impl Course {
             } else if self.legs.back().is_none_or(|leg| leg.is_clear) {
                 return true;
             }
-            let Ok(end) = self.ask(map.nodes[self.horizon].room) else { return false };
+            let Ok(end) = self.ask(map.node_rooms.get(self.horizon)) else { return false };
             if let Some(leg) = self.legs.back_mut() {
                 (leg.end, leg.is_clear) = (end, true);
             }
@@ -97,27 +98,28 @@ impl Course {
     }
 
     /// Moves the horizon on along `way`, if it can now.
-    pub(super) fn take(&mut self, way: Way) -> bool {
-        if self.last_segment == Some(way.segment) {
+    pub(super) fn take(&mut self, way: Way, map: &Map) -> bool {
+        if self.last_segment == Some(way.segment()) {
             // It has to stop before it can turn back.
             if !self.legs.is_empty() {
                 return false;
             }
             self.speed = 0.0;
         }
-        let Ok(segment) = self.ask(way.room) else { return false };
+        let Ok(segment) = self.ask(map.segment_rooms.get(way.segment())) else { return false };
         self.legs.push_back(Leg { way, segment, end: None, is_clear: false });
         self.left += way.length;
-        (self.horizon, self.last_segment) = (way.to, Some(way.segment));
+        (self.horizon, self.last_segment) = (way.to(), Some(way.segment()));
+
         true
     }
 
-    fn ask(&mut self, room: Option<Resource>) -> Result<Option<Seized>, ()> {
+    fn ask(&mut self, room: Option<&Room>) -> Result<Option<Seized>, ()> {
         let Some(room) = room else { return Ok(None) };
-        let held = self.granted.take().filter(|held| held.resource() == room);
+        let held = self.granted.take().filter(|held| held.resource() == room.resource);
         let held = held.or_else(|| room.try_seize());
         if held.is_none() {
-            self.request = Some(room.seize());
+            self.request = Some(room.resource.seize());
         }
         held.map(Some).ok_or(())
     }
@@ -196,7 +198,7 @@ impl Course {
         let Some(Leg { way, .. }) = self.legs.front() else {
             return Some((map.nodes[self.horizon].point?, None));
         };
-        let ends = map.ends(way)?;
+        let ends = map.ends(*way)?;
         let point = |left: f64| along(ends, 1.0 - (left - self.beyond()) / way.length);
         let goal = self.run.as_ref().map(|run| (point(run.left), self.clock + run.time));
         Some((point(self.progress().0), goal))

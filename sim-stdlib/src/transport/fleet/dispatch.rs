@@ -80,14 +80,40 @@ impl State {
     }
 
     fn find_vehicle(&mut self, load: Load) {
-        let scored = self.open.iter().filter_map(|&index| Some((self.score(index, &load)?, index)));
-        match scored.reduce(|best, next| if next.0 < best.0 { next } else { best }) {
-            Some((_, index)) => self.claim(index, load),
+        match self.best_vehicle(&load) {
+            Some(index) => self.claim(index, load),
             None => {
                 self.ready.insert(load);
                 self.set_stage(load, Stage::Ready);
             }
         }
+    }
+
+    fn best_vehicle(&mut self, load: &Load) -> Option<usize> {
+        // Unless the rule is the model's own, no score is less than the distance from the horizon.
+        // Looked up in a loop of their own, the distances come from memory all at once.
+        self.bounds.clear();
+        self.bounds.extend(
+            self.open
+                .iter()
+                .map(|&index| (index, self.vehicles[index].course.horizon, f64::NEG_INFINITY)),
+        );
+        if !self.bounds.is_empty() && !matches!(self.settings.rule, Rule::Own(_)) {
+            self.map.with_routes(load.from, |routes| {
+                self.bounds.iter_mut().for_each(|(_, node, bound)| *bound = routes.distance[*node]);
+            });
+        }
+        let mut best: Option<(f64, usize)> = None;
+        for &(index, _, bound) in &self.bounds {
+            // The margin is for rounding, in a route by way of other stops.
+            if best.is_none_or(|(least, _)| bound * (1.0 - 1e-9) <= least)
+                && let Some(score) = self.score(index, load)
+                && best.is_none_or(|(least, _)| score < least)
+            {
+                best = Some((score, index));
+            }
+        }
+        best.map(|(_, index)| index)
     }
 
     fn best_load(&self, index: usize, only_at: Option<usize>) -> Option<Load> {
@@ -146,6 +172,8 @@ impl State {
     }
 
     fn claim(&mut self, index: usize, load: Load) {
+        self.map.expect_trip(self.vehicles[index].course.horizon, load.from);
+        self.map.expect_trip(load.from, load.to);
         self.set_stage(load, Stage::Claimed(index));
         self.set_errand(index, Errand::Stay);
         let vehicle = &mut self.vehicles[index];

@@ -12,6 +12,7 @@ use super::state::State;
 use super::vehicle::{Activity, Errand, Handling};
 use crate::resource::Resource;
 use crate::transport::alarm::Alarm;
+use crate::transport::network::Way;
 use crate::transport::quantity::duration;
 
 enum Step {
@@ -108,7 +109,7 @@ impl State {
             vehicle.errand = Errand::FindParking;
             return Step::Delay(0.0);
         }
-        vehicle.occupies.set(self.map.nodes[vehicle.course.horizon].room);
+        vehicle.occupies.set(self.map.node_rooms.at(vehicle.course.horizon));
         Step::Rest
     }
 
@@ -116,7 +117,7 @@ impl State {
     fn travel(&mut self, index: usize) -> Option<Step> {
         while self.vehicles[index].course.is_at_fork(&self.map)
             && let Some(way) = self.way_on(index)
-            && self.vehicles[index].course.take(self.map.ways[way])
+            && self.vehicles[index].course.take(way, &self.map)
         {
             self.vehicles[index].errand.forget_way();
         }
@@ -132,7 +133,7 @@ impl State {
     }
 
     /// The way on from its horizon, unless it is to stop there.
-    fn way_on(&mut self, index: usize) -> Option<usize> {
+    fn way_on(&mut self, index: usize) -> Option<Way> {
         let node = self.vehicles[index].course.horizon;
         if self.settings.capacity > 1 {
             self.fill(index, Some(node));
@@ -150,8 +151,8 @@ impl State {
     /// The nearest parking node that is not spoken for.
     pub(super) fn parking_from(&self, node: usize) -> Errand {
         let is_free = |&&place: &&usize| {
-            let spot = &self.map.nodes[place];
-            spot.room.is_none_or(|room| spot.parked.get() < room.capacity())
+            let parked = &self.map.nodes[place].parked;
+            self.map.node_rooms.at(place).is_none_or(|room| parked.get() < room.capacity())
         };
         let free = self.settings.parking.iter().filter(is_free);
         free.map(|&place| (self.map.distance(node, place), place))

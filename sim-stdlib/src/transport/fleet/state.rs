@@ -40,6 +40,8 @@ pub(super) struct State {
     pub(super) vehicles: Vec<Vehicle>,
     /// The vehicles that can claim a load anywhere. None of them will have any that is ready.
     pub(super) open: BTreeSet<usize>,
+    /// A buffer for choosing among them: each one, its horizon, and the least that it can score.
+    pub(super) bounds: Vec<(usize, usize, f64)>,
     pub(super) ready: ReadyList,
     pub(super) loads: HashMap<u64, (Load, Stage)>,
     pub(super) requests: u64,
@@ -71,6 +73,7 @@ impl State {
             map,
             vehicles,
             open: BTreeSet::new(),
+            bounds: Vec::new(),
             ready: ReadyList::default(),
             loads: HashMap::new(),
             requests: 0,

@@ -4,6 +4,7 @@ use super::course::Course;
 use super::loads::Load;
 use crate::resource::{Resource, Seized};
 use crate::transport::alarm::Alarm;
+use crate::transport::network::Way;
 use crate::watched::Watched;
 
 pub(super) struct Vehicle {
@@ -51,7 +52,7 @@ pub(super) enum Errand {
     FindParking,
     Park(usize),
     /// Along this way, to clear a node.
-    Aside(usize),
+    Aside(Way),
 }
 
 impl Errand {

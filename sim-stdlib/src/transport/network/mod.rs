@@ -1,12 +1,15 @@
 //! Path networks.
 
 mod map;
+mod routes;
 
 use std::rc::Rc;
 use std::{fmt, iter, mem, panic};
 
 use hashbrown::HashMap;
-pub(super) use map::{Map, Way};
+use map::Link;
+pub(super) use map::{Map, Room};
+pub(super) use routes::Way;
 use sim_core::{Element, Handle, fail, fail_at};
 
 use super::drawing;
@@ -104,11 +107,8 @@ impl Network {
         if a == b {
             fail(format_args!("the segment \"{name}\" ends where it begins; give two nodes"));
         }
-        let ends = &[(a, b), (b, a)][..1 + usize::from(is_two_way)];
-        let index = self.edit(|map| {
-            map.add_segment(name, ends, length);
-            map.segments.len() - 1
-        });
+        let link = Link { name, from: a, to: b, length, is_two_way };
+        let index = self.edit(|map| map.add_segment(link));
         Segment { network: self, index }
     }
 
@@ -125,7 +125,7 @@ impl Network {
     pub fn route(self, from: Node, to: Node) -> Option<Vec<Node>> {
         self.distance(from, to)?;
         self.0.with(|State { map, .. }| {
-            let next = |&node: &usize| map.first_way(node, to.index).map(|way| map.ways[way].to);
+            let next = |&node: &usize| map.first_way(node, to.index).map(Way::to);
             Some(iter::successors(Some(from.index), next).map(|node| self.node_at(node)).collect())
         })
     }
@@ -208,8 +208,8 @@ impl Node {
     /// Lets it hold at most this many vehicles. An idle one moves aside for one that waits.
     #[track_caller]
     pub fn capacity(self, vehicles: u32) -> Self {
-        let room = Some(self.network.room(&self.name(), vehicles));
-        self.network.edit(|map| map.nodes[self.index].room = room);
+        let room = self.network.room(&self.name(), vehicles);
+        self.network.edit(|map| map.node_rooms.set(self.index, room));
         self
     }
 }
@@ -237,10 +237,8 @@ impl Segment {
     /// Lets it hold at most this many vehicles. With more than one, they can pass each other.
     #[track_caller]
     pub fn capacity(self, vehicles: u32) -> Self {
-        let room = Some(self.network.room(&self.name(), vehicles));
-        self.network.edit(|map| {
-            map.segments[self.index].ways.clone().for_each(|way| map.ways[way].room = room);
-        });
+        let room = self.network.room(&self.name(), vehicles);
+        self.network.edit(|map| map.segment_rooms.set(self.index, room));
         self
     }
 }
