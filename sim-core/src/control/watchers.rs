@@ -6,7 +6,7 @@ use std::panic::Location;
 use std::rc::Rc;
 
 use super::is_tracking;
-use crate::kernel::{Filter, WatchList, rarely, world};
+use crate::kernel::{Filter, WatchList, world};
 
 /// The delay list of the conditions that have read some piece of state: a
 /// [`Control`](crate::Control) without the value.
@@ -64,12 +64,9 @@ impl Watchers {
     /// Notes a test that the condition being evaluated has made, and the values that make it true.
     #[inline(always)]
     pub(super) fn read_for(&self, true_for: Filter, outcome: bool) {
-        if world().reads.len() > 0 {
-            rarely();
-        } else if let Some(list) = self.0.get() {
-            return world().reads.first(list, true_for, outcome);
+        if !self.0.get().is_some_and(|list| world().reads.first(list, true_for, outcome)) {
+            self.read_unusually(true_for, outcome);
         }
-        self.read_unusually(true_for, outcome);
     }
 
     #[cold]

@@ -60,18 +60,31 @@ impl Reads {
     /// Notes a test of a variable, which is true for the values in `true_for`, and its outcome.
     #[inline]
     pub(crate) fn variable(&self, list: &Rc<WatchList>, true_for: Filter, outcome: bool) {
-        if self.len() == 0 {
-            return self.first(list, true_for, outcome);
-        }
+        if !self.first(list, true_for, outcome) {
         self.edit(|reads| reads.push(Read::Variable(list.clone(), true_for.changing(outcome))));
+        }
     }
 
-    /// [`variable`](Self::variable) for when nothing has been read.
+    /// [`variable`](Self::variable) if nothing has been read. Says whether that was so.
     #[inline(always)]
-    pub(crate) fn first(&self, list: &Rc<WatchList>, true_for: Filter, outcome: bool) {
+    pub(crate) fn first(&self, list: &Rc<WatchList>, true_for: Filter, outcome: bool) -> bool {
+        if self.several_len.get() > 0 {
+            super::rarely();
+            return false;
+        }
+        if let Some(earlier) = self.lone.replace(Some(list.clone())) {
+            Self::put_back(earlier);
+            return false;
+        }
         self.lone_bounds.set(true_for.bounds());
         self.lone_outcome.set(outcome);
-        std::mem::forget(self.lone.replace(Some(list.clone())));
+        true
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn put_back(lone: Rc<WatchList>) {
+        world().reads.lone.set(Some(lone));
     }
 
     pub(crate) fn clock(&self, changes_at: f64) {
