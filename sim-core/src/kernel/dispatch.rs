@@ -145,12 +145,14 @@ impl Kernel {
         site: Site,
     ) -> bool {
         // With their sign bit, negative times and negative zero are beyond the finite ones.
-        if key < self.now().to_bits() || key >= self.grid.exact_below() {
+        if key < self.now().to_bits() {
             rarely();
             return false;
         }
         let record = &mut self.events[index as usize];
-        if world().loan.is_requested() {
+        // The state of a loan that holds no request has the sign bit too, and so masks nothing.
+        if key >= self.grid.exact_below() & (world().loan.key().cast_signed() >> 63).cast_unsigned()
+        {
             rarely();
             return false;
         }
@@ -220,13 +222,13 @@ impl Kernel {
         if !self.cel.is_empty() || !self.moves.may_be_plain() {
             return None;
         }
-        let entry = match self.fel.first_two() {
-            Some([first, second]) if first.key == second.key => {
+        let entry = match *self.fel.due() {
+            [first, second, ..] if first.key != second.key => first,
+            [only] => {
                 rarely();
-                return None;
+                only
             }
-            Some([first, _]) => first,
-            None => self.first_unless_tied()?,
+            _ => self.first_unless_tied()?,
         };
         let record = self.events.get_mut(TimerId(entry.timer()).as_event())?;
         let (serial, slot) = (record.serial, self.processes.get_mut(self.active)?);

@@ -61,7 +61,7 @@ impl Reads {
     #[inline]
     pub(crate) fn variable(&self, list: &Rc<WatchList>, true_for: Filter, outcome: bool) {
         if !self.first(list, true_for, outcome) {
-        self.edit(|reads| reads.push(Read::Variable(list.clone(), true_for.changing(outcome))));
+            self.edit(|reads| reads.push(Read::Variable(list.clone(), true_for.changing(outcome))));
         }
     }
 

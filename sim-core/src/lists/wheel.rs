@@ -102,20 +102,20 @@ impl Wheel {
     pub(crate) fn insert_after_pop(&mut self, entry: Entry) {
         if entry.key > self.limit {
             self.place(entry);
+        } else if let Some(due) = self.due.get_mut(self.head.wrapping_sub(1)..)
+            && due.len() <= SORT_MAX / 4
+        {
+            self.head -= 1;
+            sort::replace_first(due, entry);
         } else {
-            self.insert_in_front(entry);
+            self.insert_rarely(entry);
         }
     }
 
+    #[cold]
     #[inline(never)]
-    fn insert_in_front(&mut self, entry: Entry) {
-        match self.due.get_mut(self.head.wrapping_sub(1)..) {
-            Some(due) if due.len() <= SORT_MAX / 4 => {
-                self.head -= 1;
-                sort::replace_first(due, entry);
-            }
-            _ => self.insert(entry),
-        }
+    fn insert_rarely(&mut self, entry: Entry) {
+        self.insert(entry);
     }
 
     /// The [`due`](Self::due) entries, and the greatest key that belongs among them. The caller
@@ -167,12 +167,6 @@ impl Wheel {
     #[inline(always)]
     pub(crate) fn due(&self) -> &[Entry] {
         &self.due[self.head..]
-    }
-
-    /// The first two [`due`](Self::due) entries, if there are so many.
-    #[inline(always)]
-    pub(crate) fn first_two(&self) -> Option<[Entry; 2]> {
-        self.due.get(self.head..)?.first_chunk().copied()
     }
 
     /// The entry that is due `ahead` places after the earliest, if the buffer has it.

@@ -24,6 +24,8 @@ pub(super) struct Generator {
     /// `BATCH` if they have been, else 0.
     exponentials_len: usize,
     used: usize,
+    /// A copy of the next of them, which can be read without waiting for `used`.
+    upcoming: f64,
     /// By the bits of a coefficient of variation: one over the Weibull shape that has it, and the
     /// logarithm of that distribution's mean.
     pub(super) weibulls: HashMap<u64, (f64, f64)>,
@@ -48,6 +50,7 @@ impl Generator {
             exponentials: [0.0; BATCH],
             exponentials_len: 0,
             used: BATCH,
+            upcoming: 0.0,
             weibulls: HashMap::new(),
         }
     }
@@ -57,8 +60,14 @@ impl Generator {
         if self.used >= BATCH {
             self.refill();
         }
-        self.used += 1;
+        self.step();
         self.words[(self.used - 1) % BATCH]
+    }
+
+    #[inline(always)]
+    fn step(&mut self) {
+        self.used += 1;
+        self.upcoming = self.exponentials[self.used % BATCH];
     }
 
     #[inline(always)]
@@ -72,8 +81,9 @@ impl Generator {
         if self.used >= self.exponentials_len {
             return None;
         }
-        self.used += 1;
-        Some(self.exponentials[(self.used - 1) % BATCH])
+        let value = self.upcoming;
+        self.step();
+        Some(value)
     }
 
     /// The inverse of the standard exponential distribution at [`unit`](Self::unit).
@@ -82,7 +92,7 @@ impl Generator {
         if self.used >= self.exponentials_len {
             self.prepare_exponentials();
         }
-        self.used += 1;
+        self.step();
         self.exponentials[(self.used - 1) % BATCH]
     }
 
@@ -106,6 +116,7 @@ impl Generator {
         }
         exponentials_of(&self.words, &mut self.exponentials);
         self.exponentials_len = BATCH;
+        self.upcoming = self.exponentials[self.used];
     }
 }
 

@@ -6,6 +6,7 @@ use sim_core::{Element, Handle, fail, is_antithetic, replication, seed};
 use super::Empirical;
 use super::generator::Generator;
 use crate::check::is_size;
+use crate::statistics::rarely;
 
 /// A named source of random numbers.
 ///
@@ -70,7 +71,10 @@ impl Stream {
         }
         mean * match self.0.update(Generator::prepared_exponential) {
             Some(it) => it,
-            None => self.unprepared_exponential(),
+            None => {
+                rarely();
+                self.unprepared_exponential()
+            }
         }
     }
 

@@ -20,8 +20,6 @@ pub(super) struct State<T> {
     pub(super) capacity: Option<usize>,
     /// Places kept for putters that have been served, and for items that getters may give back.
     reserved: usize,
-    /// Whether it has no bound and no key.
-    is_plain: bool,
     next_serial: u64,
     serial_at_reset: u64,
     /// Places that putters were given and did not use, since the reset.
@@ -32,12 +30,14 @@ pub(super) struct State<T> {
     /// While it holds fewer, a put need only add its item: the store is plain, no getter waits, and
     /// it has held more before.
     quick_below: usize,
+    /// While it holds more, a get need only take its item. Zero if the store is plain.
+    quick_above: usize,
 }
 
 impl<T> State<T> {
     pub(super) fn new(name: &str, capacity: Option<usize>, key: Option<KeyOf<T>>) -> Self {
         Self {
-            is_plain: capacity.is_none() && key.is_none(),
+            quick_above: if capacity.is_none() && key.is_none() { 0 } else { usize::MAX },
             items: Watched::new(Items::new(key)),
             getters: Line::new(name),
             putters: Line::new(name),
@@ -52,6 +52,11 @@ impl<T> State<T> {
         }
     }
 
+    /// Whether it has no bound and no key.
+    fn is_plain(&self) -> bool {
+        self.quick_above == 0
+    }
+
     fn has_room(&self) -> bool {
         self.capacity.is_none_or(|capacity| self.items.len() + self.reserved < capacity)
     }
@@ -64,11 +69,16 @@ impl<T> State<T> {
 
     #[inline(always)]
     pub(super) fn try_put(&mut self, value: T) -> Result<(), T> {
-        let fifo = &self.items.fifo;
-        if fifo.len() == fifo.capacity() || fifo.len() >= self.quick_below {
+        let len = self.items.fifo.len();
+        if len >= self.quick_below {
             return self.try_put_slowly(value);
         }
-        self.held.step(now(), count(fifo.len()));
+        let now = now();
+        // Tested here, the deque's growth is no call across which the item must be saved.
+        if len == self.items.fifo.capacity() {
+            return self.try_put_slowly(value);
+        }
+        self.held.step(now, count(len));
         let item = Item { serial: self.serial(), value };
         self.items.update(|items| items.fifo.push_back(item));
         Ok(())
@@ -83,7 +93,7 @@ impl<T> State<T> {
         let item = Item { serial: self.serial(), value };
         self.place(item);
         self.putters.waits.count_at_once();
-        if self.is_plain && self.getters.first().is_none() {
+        if self.is_plain() && self.getters.first().is_none() {
             self.quick_below = self.most_held;
         }
         Ok(())
@@ -107,12 +117,9 @@ impl<T> State<T> {
 
     #[inline(always)]
     pub(super) fn try_get(&mut self) -> Option<T> {
-        if !self.is_plain {
+        if self.items.fifo.len() <= self.quick_above {
             rarely();
-            return self.try_get_matching(&|_| true);
-        } else if self.items.fifo.is_empty() {
-            rarely();
-            return None;
+            return if self.is_plain() { None } else { self.try_get_matching(&|_| true) };
         }
         let now = now();
         self.items.update(|items| {
