@@ -1,7 +1,8 @@
 //! The wheel's buckets: FIFO chains of fixed-size chunks from one shared store.
 //!
 //! Sharing chunks keeps memory in step with the number of entries, whichever buckets they pass
-//! through, and makes a wheel of steady size allocate nothing.
+//! through. A bucket that has been emptied keeps one chunk, and once those in use all have one, a
+//! wheel of steady size allocates nothing.
 
 use std::hint::select_unpredictable;
 
@@ -61,12 +62,15 @@ impl Entry {
 pub(super) struct Bucket {
     pub(super) least_key: u64,
     pub(super) len: usize,
+    /// How many entries its chunks can hold.
+    room: usize,
     first: u32,
     last: u32,
 }
 
 impl Bucket {
-    pub(super) const EMPTY: Self = Self { least_key: u64::MAX, len: 0, first: NONE, last: NONE };
+    pub(super) const EMPTY: Self =
+        Self { least_key: u64::MAX, len: 0, room: 0, first: NONE, last: NONE };
 }
 
 pub(super) struct Chunks {
@@ -83,20 +87,15 @@ impl Chunks {
 
     #[inline(always)]
     pub(super) fn push(&mut self, bucket: &mut Bucket, entry: Entry) {
-        let offset = bucket.len % CHUNK;
-        if offset == 0 {
-            let chunk = self.spare;
-            let Some(&next) = self.next.get(chunk as usize) else {
-                return self.grow_and_push(bucket, entry);
-            };
-            self.spare = next;
-            match self.next.get_mut(bucket.last as usize) {
-                Some(link) => *link = chunk,
-                None => bucket.first = chunk,
-            }
-            bucket.last = chunk;
+        if bucket.len == bucket.room {
+            return self.extend_and_push(bucket, entry);
         }
-        self.entries[bucket.last as usize][offset] = entry;
+        self.push_in_room(bucket, entry);
+    }
+
+    #[inline(always)]
+    fn push_in_room(&mut self, bucket: &mut Bucket, entry: Entry) {
+        self.entries[bucket.last as usize][bucket.len % CHUNK] = entry;
         bucket.len += 1;
         bucket.least_key = bucket.least_key.min(entry.key);
     }
@@ -104,11 +103,39 @@ impl Chunks {
     /// As the last call of its caller, this needs no value to be saved across it.
     #[cold]
     #[inline(never)]
-    fn grow_and_push(&mut self, bucket: &mut Bucket, entry: Entry) {
-        self.spare = u32::try_from(self.entries.len()).expect("fewer than 2^36 timers");
+    fn extend_and_push(&mut self, bucket: &mut Bucket, entry: Entry) {
+        let chunk = self.take_spare();
+        match self.next.get_mut(bucket.last as usize) {
+            Some(link) => *link = chunk,
+            None => bucket.first = chunk,
+        }
+        (bucket.last, bucket.room) = (chunk, bucket.room + CHUNK);
+        self.push_in_room(bucket, entry);
+    }
+
+    /// One that has a chunk already. Whether a bucket is empty is hard to predict, and would
+    /// otherwise be asked at every push.
+    #[inline(always)]
+    pub(super) fn roomy_bucket(&mut self) -> Bucket {
+        let chunk = self.take_spare();
+        Bucket { room: CHUNK, first: chunk, last: chunk, ..Bucket::EMPTY }
+    }
+
+    #[inline(always)]
+    fn take_spare(&mut self) -> u32 {
+        match self.next.get(self.spare as usize) {
+            Some(&next) => std::mem::replace(&mut self.spare, next),
+            None => self.grow(),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self) -> u32 {
+        let chunk = u32::try_from(self.entries.len()).expect("fewer than 2^36 timers");
         self.entries.push([Entry::default(); CHUNK]);
         self.next.push(NONE);
-        self.push(bucket, entry);
+        chunk
     }
 
     /// Unlinks the first chunk of a bucket that is being emptied. Gives it, and how much it holds.

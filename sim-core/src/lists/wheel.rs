@@ -275,7 +275,8 @@ impl Wheel {
     fn take_bucket(&mut self, level: usize, slot: usize) -> Bucket {
         self.occupied[level] &= !(1 << slot);
         self.occupied_levels &= !(u32::from(self.occupied[level] == 0) << level);
-        let bucket = std::mem::replace(&mut self.buckets[level * SLOTS + slot], Bucket::EMPTY);
+        let bucket =
+            std::mem::replace(&mut self.buckets[level * SLOTS + slot], self.chunks.roomy_bucket());
         self.bucketed -= bucket.len;
         bucket
     }
