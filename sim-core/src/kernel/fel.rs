@@ -311,8 +311,13 @@ impl Kernel {
     pub(super) fn is_live_entry(&self, entry: Entry) -> bool {
         match self.processes.records.get(entry.timer() as usize) {
             Some(slot) => slot.timer.owns(entry),
-            None => self.timer(TimerId(entry.timer())).owns(entry),
+            None => self.is_live_in_record(entry),
         }
+    }
+
+    #[inline(never)]
+    fn is_live_in_record(&self, entry: Entry) -> bool {
+        self.timer(TimerId(entry.timer())).owns(entry)
     }
 
     pub(super) fn is_timeout(&self, entry: Entry) -> bool {

@@ -55,7 +55,8 @@ impl Loan {
     #[inline(always)]
     pub(crate) fn request(&self, delay: f64, site: Site) -> Option<TimerToken> {
         let state = self.state.get();
-        if !self.is_free() || delay.to_bits() >= ORDINARY_BELOW {
+        // One mask tests for a timer that is lent and free.
+        if !state & (1 << 63 | FREE) != 0 || delay.to_bits() >= ORDINARY_BELOW {
             rarely();
             return None;
         }
@@ -107,10 +108,12 @@ impl Loan {
     #[inline(always)]
     pub(super) fn lend(&self, token: TimerToken, slot: &mut Slot) {
         self.state.set(token.0 + FREE);
-        if !slot.timer.is_idle() || slot.paused {
+        if slot.paused {
             rarely();
-            let is_lent = !slot.paused && slot.timer.take_fired();
-            self.state.set(if is_lent { token.0 } else { NOT_LENT });
+            self.state.set(NOT_LENT);
+        } else if !slot.timer.is_idle() {
+            rarely();
+            self.state.set(if slot.timer.take_fired() { token.0 } else { NOT_LENT });
         }
     }
 }

@@ -122,7 +122,8 @@ impl Wheel {
     /// may replace one, if that keeps them in order.
     #[inline(always)]
     pub(crate) fn due_and_limit(&mut self) -> (&mut [Entry], &u64) {
-        (&mut self.due[self.head..], &self.limit)
+        let due = if self.head < self.due.len() { &mut self.due[self.head..] } else { &mut [] };
+        (due, &self.limit)
     }
 
     /// Pops the entry that was peeked at, and inserts a later one.

@@ -93,7 +93,7 @@ impl<A, G> Line<A, G> {
         self.list.join(rank, Entry { ask, grant: None }, context, site)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn serve(&mut self, ticket: Ticket, grant: G) {
         let waited = now() - self.list.since(ticket);
         self.list.request_mut(ticket).grant = Some((grant, waited));

@@ -10,7 +10,7 @@ use rand::{Rng, SeedableRng, TryRng};
 
 use super::math::ln_each;
 
-const BATCH: usize = 64;
+const BATCH: usize = 128;
 
 /// Draws a batch at a time, which changes no value: a logarithm that is ready when it is wanted
 /// does not hold up the choice of the next event.
