@@ -363,7 +363,7 @@ impl<E> Key<E> {
     #[inline(always)]
     fn recent(self) -> Option<Flag> {
         let cell = recent(self.bits()).get();
-        // SAFETY: see the field.
+        // SAFETY: see `Current::recent`.
         if unsafe { cell.read() } != self.bits() {
             rarely();
             return None;

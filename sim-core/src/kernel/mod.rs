@@ -152,7 +152,6 @@ impl Kernel {
         Self {
             id,
             first_token: TimerToken::new(id, TimerId(0)),
-
             grid: Grid::EXACT,
             dialect: Dialect::DEFAULT,
             is_ruled: false,

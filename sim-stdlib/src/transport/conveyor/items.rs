@@ -1,12 +1,14 @@
 //! The items on a conveyor, and those that wait to get on.
 
 use std::ops::Index;
+use std::task::Context;
 
-use sim_core::{DelayList, Ticket};
+use sim_core::{DelayList, Rank, Ticket};
 use slab::Slab;
 
 use super::picture::Drawn;
 use super::track::Wish;
+use crate::line::Site;
 
 const KEPT: &str = "an item is kept until its rider is dropped";
 
@@ -62,15 +64,18 @@ impl Items {
         Self { slots: Slab::new(), requests: 0, list: DelayList::new(name) }
     }
 
-    /// Adds the item that `make` returns, given its id and the list.
+    /// Adds an item that has no ticket, and makes the Active process wait for it to get on.
     pub(super) fn add(
         &mut self,
-        make: impl FnOnce(ItemId, &mut DelayList<ItemId>) -> Item,
-    ) -> ItemId {
+        item: Item,
+        context: &Context<'_>,
+        site: Site,
+    ) -> (ItemId, Ticket) {
         self.requests += 1;
         let id = ItemId { number: self.requests, slot: self.slots.vacant_key() };
-        self.slots.insert((id.number, make(id, &mut self.list)));
-        id
+        let ticket = self.list.join(Rank::new(0), id, context, site);
+        self.slots.insert((id.number, Item { ticket: Some(ticket), ..item }));
+        (id, ticket)
     }
 
     /// `None` if it has left.

@@ -44,7 +44,6 @@ pub(super) struct State {
     pub(super) is_running: Watched<bool>,
     pub(super) len: Watched<usize>,
     pub(super) queue_len: Watched<usize>,
-
     covered: f64,
     pub(super) waits: Waits,
     stays: Mean,
@@ -69,7 +68,6 @@ impl State {
             is_running: Watched::new(true),
             len: Watched::new(0),
             queue_len: Watched::new(0),
-
             covered: 0.0,
             waits: Waits::new(),
             stays: Mean::default(),
@@ -89,15 +87,16 @@ impl State {
         site: Site,
     ) -> (ItemId, Ticket) {
         let priority = current_priority();
-        let id = self.items.add(|id, list| Item {
+        let item = Item {
             length,
             stage: Stage::InLine(priority),
             station,
-            ticket: Some(list.join(Rank::new(0), id, context, site)),
+            ticket: None,
             is_berthed: false,
             since: now(),
             drawn: None,
-        });
+        };
+        let (id, ticket) = self.items.add(item, context, site);
         let line = self.boarders.entry(self.stations[station].1.to_bits()).or_default();
         line.insert((Reverse(priority), id));
         let is_first = line.first().is_some_and(|first| first.1 == id);
@@ -107,7 +106,7 @@ impl State {
         if is_first {
             self.call_motor();
         }
-        (id, self.items[id].ticket.expect("it has just joined"))
+        (id, ticket)
     }
 
     /// For one whom the track has just let on.

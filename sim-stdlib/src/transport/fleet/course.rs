@@ -57,7 +57,6 @@ impl Course {
             stand,
             legs: VecDeque::new(),
             last_segment: None,
-
             left: 0.0,
             speed: 0.0,
             clock: 0.0,
@@ -110,7 +109,6 @@ impl Course {
         self.legs.push_back(Leg { way, segment, end: None, is_clear: false });
         self.left += way.length;
         (self.horizon, self.last_segment) = (way.to(), Some(way.segment()));
-
         true
     }
 
