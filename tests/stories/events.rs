@@ -8,6 +8,13 @@ fn diary() -> Agenda<&'static str> {
     Agenda::new("diary", |_, what| log(what))
 }
 
+/// One that has a vacant place, with which `schedule` takes a short cut.
+fn used_diary() -> Agenda<&'static str> {
+    let diary = diary();
+    diary.schedule(1.0, "never").cancel();
+    diary
+}
+
 #[test]
 fn events_occur_at_their_times_and_keep_the_run_going() {
     let report = tell("b@1, a@2, c@2", async {
@@ -164,8 +171,13 @@ fn events_that_stall_or_multiply_are_errors() {
 #[test]
 fn bad_times_are_refused() {
     for bad in [-1.0, f64::NAN, f64::INFINITY] {
-        let error = error_of(async move { _ = diary().schedule(bad, "") });
-        assert_says(error, &[&format!("a delay of {bad}"), "events.rs"]);
+        let ticked = || Agenda::builder("a").increment(1.0).build(|_, _| ());
+        for diary in [diary, used_diary, ticked] {
+            let error = error_of(async move { _ = diary().schedule(bad, "") });
+            assert_says(error, &[&format!("a delay of {bad}"), "events.rs"]);
+            let error = error_of(async move { _ = diary().schedule_at(bad, "") });
+            assert_says(error, &[&format!("the time {bad}"), "events.rs"]);
+        }
         let error = error_of(async move { _ = diary().schedule(1.0, "").reschedule_at(bad) });
         assert_says(error, &[&format!("the time {bad}"), "events.rs"]);
         let error = error_of(async move { _ = Agenda::<()>::builder("a").increment(bad) });
@@ -174,10 +186,51 @@ fn bad_times_are_refused() {
     for step in [None, Some(1.0)] {
         let error = error_of(async move {
             advance(2.0).await;
-            Agenda::builder("a").increment(step).build(|_, ()| ()).schedule_at(0.5, ());
+            let agenda = Agenda::builder("a").increment(step).build(|_, ()| ());
+            agenda.schedule(1.0, ()).cancel();
+            agenda.schedule_at(0.5, ());
         });
         assert_says(error, &["is in the past", "events.rs"]);
     }
+}
+
+#[test]
+fn a_huge_delay_is_refused_only_if_its_end_is_not_finite() {
+    let error = error_of(async {
+        let diary = used_diary();
+        assert_eq!(diary.schedule(f64::MAX, "last").time(), Some(f64::MAX));
+        advance(f64::MAX).await;
+        diary.schedule(f64::MAX, "beyond");
+    });
+    assert_says(error, &["the time inf", "events.rs"]);
+}
+
+#[test]
+fn an_event_that_is_refused_may_have_a_destructor_that_uses_its_agenda() {
+    struct Alarm(Scheduled);
+
+    impl Drop for Alarm {
+        fn drop(&mut self) {
+            self.0.time();
+        }
+    }
+
+    for step in [None, Some(1.0)] {
+        let error = error_of(async move {
+            let later: Agenda = Agenda::builder("later").increment(step).build(|_, _| ());
+            let alarm = Alarm(later.call(1.0, || ()));
+            later.call(-1.0, move || drop(alarm));
+        });
+        assert_says(error, &["a delay of -1", "events.rs"]);
+    }
+}
+
+#[test]
+fn an_event_goes_behind_a_delay_that_its_process_has_just_begun() {
+    tell("process@1, event@1", async {
+        let diary = used_diary();
+        futures::join!(after(1.0, "process"), async { _ = diary.schedule(1.0, "event") });
+    });
 }
 
 #[test]
@@ -232,7 +285,7 @@ fn a_fixed_increment_rounds_up_but_not_for_rounding_error() {
 #[test]
 fn a_resolution_rounds_the_times_of_events() {
     tell_with(Simulation::new().resolution(0.5), "a@1, b@1", async {
-        let diary = diary();
+        let diary = used_diary();
         diary.schedule(1.2, "a");
         diary.schedule(0.8, "b");
     });

@@ -82,7 +82,7 @@ pub(crate) mod short_cut {
         fn activate_quickly() -> Option<Running>;
         fn relay(body: Running) -> Relay;
         fn relay_event() -> Option<u32>;
-        fn add_plain_event(index: u32, serial: u64, key: u64, site: Site) -> bool;
+        fn add_next_event(index: u32, serial: u64, key: u64, site: Site) -> ();
         fn wake_alone(process: ProcessRef) -> bool;
         fn notify_alone(key: WaitKey) -> bool;
         fn begin_lone_wait(text: Option<&'static &'static str>, site: Site) -> Option<Wait>;

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::access::prefetch;
 use super::fel::Timer;
-use super::{Frame, Kernel, ProcessRef, Site, TimerId, Traits, rarely, world};
+use super::{Frame, Kernel, ProcessRef, Site, TimerId, Traits, rarely};
 use crate::lists::Entry;
 
 /// The serial number of an event has that of its dispatcher, from 1, above this many bits. No run
@@ -27,15 +27,6 @@ pub(super) struct EventRecord {
     /// The event's slot if it has been due. Else one that exists and has another serial number.
     slot: u32,
     site: Site,
-}
-
-impl EventRecord {
-    /// The entry must go on the FEL.
-    #[inline(always)]
-    fn fill(&mut self, index: u32, serial: u64, key: u64, site: Site) -> Entry {
-        (self.serial, self.site, self.priority) = (serial, site, 0);
-        self.timer.set(TimerId::of_event(index), f64::from_bits(key))
-    }
 }
 
 /// Makes the body that handles the event in a record.
@@ -129,37 +120,17 @@ impl Kernel {
 
     pub(crate) fn add_event(&mut self, index: u32, serial: u64, key: u64, site: Site) {
         self.flush_request();
-        let entry = self.events[index as usize].fill(index, serial, key, site);
-        self.live += 1;
-        self.fel.insert(entry);
+        self.add_next_event(index, serial, key, site);
     }
 
-    /// Adds an event if its time is good and needs no rounding, and no delay has yet to go on the
-    /// FEL ahead of it. Says whether it did.
+    /// The same, if no delay has been requested that must go on the FEL first.
     #[inline(always)]
-    pub(super) fn add_plain_event(
-        &mut self,
-        index: u32,
-        serial: u64,
-        key: u64,
-        site: Site,
-    ) -> bool {
-        // With their sign bit, negative times and negative zero are beyond the finite ones.
-        if key < self.now().to_bits() {
-            rarely();
-            return false;
-        }
+    pub(super) fn add_next_event(&mut self, index: u32, serial: u64, key: u64, site: Site) {
         let record = &mut self.events[index as usize];
-        // The state of a loan that holds no request has the sign bit too, and so masks nothing.
-        if key >= self.grid.exact_below() & (world().loan.key().cast_signed() >> 63).cast_unsigned()
-        {
-            rarely();
-            return false;
-        }
-        let entry = record.fill(index, serial, key, site);
+        (record.serial, record.site, record.priority) = (serial, site, 0);
+        let entry = record.timer.set(TimerId::of_event(index), f64::from_bits(key));
         self.live += 1;
         self.fel.insert_after_pop(entry);
-        true
     }
 
     /// Says where a dispatcher keeps its events, so that those due can be prefetched.

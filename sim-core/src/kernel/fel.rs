@@ -112,7 +112,7 @@ impl TimerId {
 
     #[inline(always)]
     pub(crate) fn of_event(index: u32) -> Self {
-        Self(index | Self::IN_EVENT)
+        Self(index + Self::IN_EVENT)
     }
 
     /// The index of its event's record. For any other timer, it is out of range.

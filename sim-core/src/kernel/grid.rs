@@ -8,36 +8,27 @@ pub(crate) struct Grid {
     /// float that `0.3` means, where 3 * 0.1 is not.
     numerator: f64,
     denominator: f64,
-    /// See [`exact_below`](Self::exact_below).
-    exact_below: u64,
 }
 
 impl Grid {
-    pub(crate) const EXACT: Self =
-        Self { step: 0.0, numerator: 0.0, denominator: 1.0, exact_below: f64::INFINITY.to_bits() };
+    pub(crate) const EXACT: Self = Self { step: 0.0, numerator: 0.0, denominator: 1.0 };
 
     pub(crate) fn new(step: f64) -> Self {
         let per_unit = step.recip().round();
         if per_unit.is_finite() && (per_unit * step - 1.0).abs() < 1e-12 {
-            return Self { step, numerator: 1.0, denominator: per_unit, exact_below: 0 };
+            return Self { step, numerator: 1.0, denominator: per_unit };
         }
         let (numerator, denominator) = std::iter::successors(Some(1.0), |power| Some(power * 10.0))
             .take(16)
             .map(|power: f64| ((step * power).round(), power))
             .find(|&(digits, power)| digits < 1e6 && digits / power == step)
             .unwrap_or((step, 1.0));
-        Self { step, numerator, denominator, exact_below: 0 }
+        Self { step, numerator, denominator }
     }
 
     #[inline(always)]
     pub(crate) fn is_exact(self) -> bool {
         self.step.to_bits() == 0
-    }
-
-    /// A time with a lesser key is finite, and needs no rounding.
-    #[inline(always)]
-    pub(crate) fn exact_below(self) -> u64 {
-        self.exact_below
     }
 
     #[inline(always)]

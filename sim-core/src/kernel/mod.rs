@@ -51,7 +51,7 @@ pub(crate) use frame::{Body, Frame, Running};
 pub(crate) use grid::Grid;
 pub(crate) use lifecycle::retire_fully;
 pub(crate) use noted::{Note, Noted};
-pub(crate) use own_timer::TimerToken;
+pub(crate) use own_timer::{NO_WORLD, ORDINARY_BELOW, TimerToken};
 pub(crate) use phases::Next;
 pub(crate) use process::{Label, Sender, Traits, state};
 pub use process::{ProcessRef, ProcessState};

@@ -29,8 +29,11 @@ const FREE: u64 = 1 << 30;
 /// No simulation has the id in this.
 const NOT_LENT: u64 = u64::MAX - FREE;
 
+/// No timer is ever [lent in](Loan::is_lent_in) this: it is neither an id nor the top of a time.
+pub(crate) const NO_WORLD: u32 = u32::MAX >> 1;
+
 /// A delay with lesser bits is not negative, and is too small to take a finite time to infinity.
-const ORDINARY_BELOW: u64 = 1e290f64.to_bits();
+pub(crate) const ORDINARY_BELOW: u64 = 1e290f64.to_bits();
 
 /// A store costs a move more than any other instruction, so this has few words.
 pub(crate) struct Loan {
@@ -90,6 +93,12 @@ impl Loan {
     #[inline(always)]
     pub(super) fn is_free(&self) -> bool {
         !self.is_requested() && self.state.get() & FREE != 0
+    }
+
+    /// Whether the timer is lent in the simulation `id`, and so no delay has been requested.
+    #[inline(always)]
+    pub(crate) fn is_lent_in(&self, id: u32) -> bool {
+        TimerToken(self.state.get()).parts().0 == id
     }
 
     /// Ends the loan, once the timer in the slot is up to date.

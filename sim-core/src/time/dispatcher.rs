@@ -7,11 +7,11 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
+use super::places::{Place, Places};
 use crate::kernel::{
-    Body, Fault, Frame, Kernel, Site, TimerId, fail, fail_at, kernel, require_simulation,
-    short_cut, visit, world,
+    Body, Fault, Frame, Kernel, NO_WORLD, ORDINARY_BELOW, Site, TimerId, fail, fail_at, kernel,
+    require_simulation, short_cut, visit, world,
 };
-use crate::lists::{Links, Pool, linked};
 use crate::report::ErrorKind;
 
 /// Keeps events on the FEL, and calls a handler as each is due. `sim-stdlib` makes its `Agenda` of
@@ -36,7 +36,7 @@ use crate::report::ErrorKind;
 ///     let bell = Handle::new("bell", || Bell(Dispatcher::new("bell")));
 ///     bell.update(|Bell(rings)| {
 ///         rings.set_handler(move |due| record("pitch", bell.update(|bell| bell.0.take(due))));
-///         rings.schedule_at(2.0, 440.0, std::panic::Location::caller());
+///         rings.schedule(2.0, 440.0, std::panic::Location::caller());
 ///     });
 /// })?;
 /// assert_eq!((report.end_time(), report.get("pitch")), (2.0, Some(440.0)));
@@ -45,19 +45,19 @@ use crate::report::ErrorKind;
 #[must_use = "its events are cancelled when it is dropped"]
 pub struct Dispatcher<E> {
     world: u32,
+    /// The same if times need no rounding there, and else `NO_WORLD`.
+    exact_world: u32,
     /// That of its latest event.
     serial: u64,
-    places: Pool<Place<E>>,
+    places: Places<E>,
 }
 
-/// It keeps its record in the kernel from one event to the next.
-struct Place<E> {
-    links: Links,
-    record: u32,
-    event: Option<E>,
+/// When an event is to be due.
+#[derive(Clone, Copy)]
+enum When {
+    At(f64),
+    After(f64),
 }
-
-linked!(Place<E>);
 
 /// Stands for the event that is due, until it is [taken](Dispatcher::take) from its dispatcher.
 #[derive(Debug)]
@@ -81,7 +81,9 @@ impl<E> Dispatcher<E> {
         let Some(serial) = kernel(|kernel| kernel.add_source(name)) else {
             fail("this run has made 16 million dispatchers, which is the limit; reuse them");
         };
-        Self { world: world().id.get(), serial, places: Pool::new() }
+        let world = world().id.get();
+        let exact_world = if kernel(|kernel| kernel.grid.is_exact()) { world } else { NO_WORLD };
+        Self { world, exact_world, serial, places: Places::new() }
     }
 
     /// Says what to do when an event is due. This must come before the first is scheduled.
@@ -101,67 +103,96 @@ impl<E> Dispatcher<E> {
         event: E,
         site: &'static Location<'static>,
     ) -> EventRef {
-        let key = time.to_bits();
-        // With a vacant place it has had more events before, so the limit need not be checked.
-        if world().id.get() == self.world
-            && let Some((_, place)) = self.places.reuse_if(|_, _| true)
-        {
-            // A vacant place has no event to drop.
-            std::mem::forget(place.event.replace(event));
-            self.serial += 1;
-            let (world, record, serial) = (self.world, place.record, self.serial);
-            if !short_cut::add_plain_event(record, serial, key, site) {
-                add_carefully(record, serial, key, site);
-            }
-            return EventRef { world, record, serial };
+        // With their sign bit, negative times and negative zero are beyond the finite ones.
+        if (world().now.get().to_bits()..f64::INFINITY.to_bits()).contains(&time.to_bits()) {
+            return self.add(time.to_bits(), event, site);
         }
-        self.schedule_in_new_place(key, event, site)
+        self.add_carefully(When::At(time), event, site)
     }
 
+    /// The same after a delay. One that is negative or not finite is an error.
+    #[inline(always)]
+    pub fn schedule(&mut self, delay: f64, event: E, site: &'static Location<'static>) -> EventRef {
+        if delay.to_bits() < ORDINARY_BELOW {
+            return self.add((world().now.get() + delay).to_bits(), event, site);
+        }
+        self.add_carefully(When::After(delay), event, site)
+    }
+
+    /// The time with this key must be finite, and not past.
+    #[inline(always)]
+    fn add(&mut self, key: u64, event: E, site: Site) -> EventRef {
+        // One test shows that it is at home, that times are exact, and that no delay must go first.
+        let is_plain = world().loan.is_lent_in(self.exact_world);
+        match if is_plain { self.places.reuse(event) } else { Err(event) } {
+            Ok(record) => {
+                let event = self.number(record);
+                short_cut::add_next_event(record, event.serial, key, site);
+                event
+            }
+            Err(event) => self.add_carefully(When::At(f64::from_bits(key)), event, site),
+        }
+    }
+
+    /// The event gets its place before its time is checked. Dropped by the error, it could run a
+    /// destructor that uses the element which is being changed.
     #[cold]
     #[inline(never)]
-    fn schedule_in_new_place(&mut self, key: u64, event: E, site: Site) -> EventRef {
+    fn add_carefully(&mut self, when: When, event: E, site: Site) -> EventRef {
         check_home(self.world, site);
-        let blank = || Place { links: Links::UNLINKED, record: 0, event: None };
-        let (index, place) = self.places.occupy(blank);
-        let record = kernel(|kernel| kernel.add_event_record(index, site));
-        (place.record, place.event) = (record, Some(event));
-        kernel(|kernel| kernel.locate_places(self.serial, &self.places.records));
+        let record = self.places.reuse(event).unwrap_or_else(|event| self.add_place(event, site));
+        let time = match when {
+            When::At(time) => time,
+            When::After(delay) => end_of(delay, site),
+        };
+        let (key, event) = (move_time(time, site).to_bits(), self.number(record));
+        kernel(|kernel| kernel.add_event(record, event.serial, key, site));
+        event
+    }
+
+    /// Gives its record. Only now does it have more events than ever, so the limit is checked here.
+    fn add_place(&mut self, event: E, site: Site) -> u32 {
+        let record = kernel(|kernel| kernel.add_event_record(self.places.all().len() as u32, site));
+        self.places.push(record, event);
+        kernel(|kernel| kernel.locate_places(self.serial, self.places.all()));
         check_room(self.serial, site);
+        record
+    }
+
+    #[inline(always)]
+    fn number(&mut self, record: u32) -> EventRef {
         self.serial += 1;
-        add_carefully(record, self.serial, key, site);
         EventRef { world: self.world, record, serial: self.serial }
     }
 
     /// The event that its own handler has been called for.
     #[inline(always)]
     pub fn take(&mut self, Due(index): Due) -> E {
-        let event = self.places[index].event.take().expect("the event is this dispatcher's");
-        self.places.vacate(index);
-        event
+        self.places.take(index)
     }
 
     /// Gives one of its own events back, if that still waited.
     #[track_caller]
     pub fn cancel(&mut self, event: EventRef) -> Option<E> {
         let index = event.place()?;
-        let place = self.places.get_mut(index).filter(|_| event.world == self.world);
+        let place = self.places.all().get(index as usize).filter(|_| event.world == self.world);
         place.filter(|place| place.record == event.record)?;
         withdraw(event.record);
-        Some(self.take(Due(index)))
+        Some(self.places.take(index))
     }
 
     /// Its events, in no useful order.
     pub fn events(&self) -> impl Iterator<Item = &E> {
-        self.places.records.iter().filter_map(|place| place.event.as_ref())
+        self.places.all().iter().filter_map(Place::event)
     }
 }
 
-#[cold]
-#[inline(never)]
-fn add_carefully(record: u32, serial: u64, key: u64, site: Site) {
-    let key = move_time(f64::from_bits(key), site).to_bits();
-    kernel(|kernel| kernel.add_event(record, serial, key, site));
+fn end_of(delay: f64, site: Site) -> f64 {
+    if !(0.0..f64::INFINITY).contains(&delay) {
+        let mend = "give a finite delay, zero or more";
+        fail_at(site, format_args!("an event was given a delay of {delay}; {mend}"));
+    }
+    world().now.get() + delay
 }
 
 fn check_home(home: u32, site: Site) {
@@ -184,7 +215,7 @@ fn check_room(serial: u64, site: Site) {
         Fault::raise(ErrorKind::TooManyProcesses, Some(site), &message);
     }
     if kernel(|kernel| kernel.body_maker(serial).is_none()) {
-        fail_at(site, "this dispatcher has no handler; call `set_handler` before `schedule_at`");
+        fail_at(site, "this dispatcher has no handler; call `set_handler` before scheduling");
     }
 }
 
@@ -207,7 +238,7 @@ fn withdraw(record: u32) {
 impl<E> Drop for Dispatcher<E> {
     fn drop(&mut self) {
         visit(self.world, || {
-            for &Place { record, .. } in &self.places.records {
+            for &Place { record, .. } in self.places.all() {
                 if !kernel(|kernel| kernel.is_idle_timer(TimerId::of_event(record))) {
                     withdraw(record);
                 }
@@ -276,14 +307,21 @@ impl<H: FnMut(Due)> Future for Turn<H> {
     type Output = ();
 
     fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<()> {
-        let handler = &mut *self.handler.borrow_mut();
-        let mut place = kernel(|kernel| kernel.begin_event(self.record));
-        loop {
-            handler(Due(place));
-            match short_cut::relay_event() {
-                Some(next) => place = next,
-                None => return Poll::Ready(()),
-            }
+        handle_from(self.record, &mut *self.handler.borrow_mut());
+        Poll::Ready(())
+    }
+}
+
+/// As an argument, the handler is known to have no other user, so what it has captured can stay
+/// in registers from one event to the next.
+#[inline(never)]
+fn handle_from(record: u32, handler: &mut impl FnMut(Due)) {
+    let mut place = kernel(|kernel| kernel.begin_event(record));
+    loop {
+        handler(Due(place));
+        match short_cut::relay_event() {
+            Some(next) => place = next,
+            None => return,
         }
     }
 }

@@ -3,6 +3,7 @@
 mod advance;
 mod deadline;
 mod dispatcher;
+mod places;
 mod units;
 
 pub use advance::{Advance, advance};

@@ -3,10 +3,11 @@
 use std::marker::PhantomData;
 use std::panic::Location;
 
-use sim_core::{Dispatcher, Element, EventRef, Figures, Handle, Watchers};
+use sim_core::{Dispatcher, Element, EventRef, Figures, Handle, Watchers, now};
 
-use super::increment::{Increment, end_of};
+use super::increment::Increment;
 use super::scheduled::Scheduled;
+use crate::check::is_size;
 use crate::line::Site;
 
 pub(super) type Closure = Box<dyn FnOnce()>;
@@ -47,10 +48,15 @@ pub(super) struct State<E> {
 impl<E> State<E> {
     #[cold]
     #[inline(never)]
-    fn schedule_at_tick(&mut self, key: u64, event: E, site: Site) -> EventRef {
-        self.dispatcher.schedule_at(self.rounded(f64::from_bits(key)), event, site)
+    fn schedule_to_tick(&mut self, delay: f64, event: E, site: Site) -> EventRef {
+        if !is_size(delay) {
+            // The dispatcher refuses it.
+            return self.dispatcher.schedule(delay, event, site);
+        }
+        self.dispatcher.schedule_at(self.rounded(now() + delay), event, site)
     }
 
+    #[inline]
     pub(super) fn rounded(&self, time: f64) -> f64 {
         self.increment.map_or(time, |increment| increment.round_up(time))
     }
@@ -88,27 +94,26 @@ impl<E: 'static> Agenda<E> {
     #[track_caller]
     pub fn schedule(self, delay: f64, event: E) -> Scheduled<E> {
         let site = Location::caller();
-        self.add(end_of(delay, site), event, site)
+        let event = self.0.update_at(
+            site,
+            #[inline(always)]
+            |state| match state.increment {
+                None => state.dispatcher.schedule(delay, event, site),
+                Some(_) => state.schedule_to_tick(delay, event, site),
+            },
+        );
+        Scheduled { agenda: self, event }
     }
 
     /// Makes an event occur at `time`. One that is past or not finite is an error.
     #[inline(always)]
     #[track_caller]
     pub fn schedule_at(self, time: f64, event: E) -> Scheduled<E> {
-        self.add(time, event, Location::caller())
-    }
-
-    #[inline(always)]
-    fn add(self, time: f64, event: E, site: Site) -> Scheduled<E> {
-        // As bits, the time can stay in a register across the calls that are seldom made.
-        let key = time.to_bits();
+        let site = Location::caller();
         let event = self.0.update_at(
             site,
             #[inline(always)]
-            |state| match state.increment {
-                None => state.dispatcher.schedule_at(f64::from_bits(key), event, site),
-                Some(_) => state.schedule_at_tick(key, event, site),
-            },
+            |state| state.dispatcher.schedule_at(state.rounded(time), event, site),
         );
         Scheduled { agenda: self, event }
     }
@@ -175,12 +180,12 @@ impl<E: 'static> AgendaBuilder<E> {
             cancelled: 0,
         }));
         let handler = move |due| {
-            let event = agenda.0.try_update(|state| {
+            let event = agenda.0.update(|state| {
                 state.handled += 1;
                 state.watchers.changed();
                 state.dispatcher.take(due)
             });
-            handler(agenda, event.expect("an agenda cancels its events when it is removed"));
+            handler(agenda, event);
         };
         agenda.0.update(|state| state.dispatcher.set_handler(handler));
         agenda

@@ -4,7 +4,6 @@ use sim_core::{fail, fail_at, now, on_grid};
 
 use crate::check::is_size;
 use crate::line::Site;
-use crate::statistics::rarely;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Increment(f64);
@@ -43,20 +42,11 @@ impl Increment {
 }
 
 /// When a delay that begins now ends, before any rounding.
-#[inline(always)]
+#[inline]
 pub(super) fn end_of(delay: f64, site: Site) -> f64 {
-    #[cold]
-    fn refuse(delay: f64, site: Site) -> ! {
+    if !is_size(delay) {
         let mend = "give a finite delay, zero or more";
         fail_at(site, format_args!("an event was given a delay of {delay}; {mend}"));
-    }
-
-    // Negative zero, whose bits are beyond the finite times, is a good delay.
-    if delay.to_bits() > f64::MAX.to_bits() {
-        rarely();
-        if delay != 0.0 {
-            refuse(delay, site);
-        }
     }
     now() + delay
 }
