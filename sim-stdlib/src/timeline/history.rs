@@ -27,6 +27,8 @@ pub(super) struct History<K, E: Entity> {
     pub(super) is_counted: bool,
     /// Event `n` is at `n` modulo the length, which is a power of two.
     ring: Vec<Record<K, E>>,
+    /// The length less one, or zero.
+    mask: usize,
     /// The number of the newest event for each value of `hash >> shift`.
     heads: Vec<u64>,
     shift: u32,
@@ -41,6 +43,7 @@ impl<K: EventKind, E: Entity> History<K, E> {
             reach: 0.0,
             is_counted: false,
             ring: Vec::new(),
+            mask: 0,
             heads: vec![0; 2],
             shift: 63,
             next: FIRST,
@@ -49,7 +52,7 @@ impl<K: EventKind, E: Entity> History<K, E> {
 
     #[inline(always)]
     fn index(&self, number: u64) -> usize {
-        number as usize & self.ring.len().wrapping_sub(1)
+        number as usize & self.mask
     }
 
     #[inline(always)]
@@ -57,9 +60,9 @@ impl<K: EventKind, E: Entity> History<K, E> {
         let (index, horizon) = (self.index(self.next), earliest(event.time, self.reach));
 
         match self.ring.get(index) {
-            Some(oldest) if oldest.event.time >= horizon => self.grow_for(event),
+            Some(oldest) if oldest.event.time >= horizon => self.grow_for(&event.rebuilt()),
             Some(_) => self.write(event),
-            None => self.grow_for(event),
+            None => self.grow_for(&event.rebuilt()),
         }
     }
 
@@ -78,7 +81,7 @@ impl<K: EventKind, E: Entity> History<K, E> {
         let unused = Record { event: Stamp { time: f64::NAN, ..*event }, previous: 0 };
         let oldest = self.index(self.next);
         let old = std::mem::replace(&mut self.ring, vec![unused; size]);
-        self.heads = vec![0; 2 * size];
+        (self.mask, self.heads) = (size - 1, vec![0; 2 * size]);
         self.shift = 64 - self.heads.len().ilog2();
         let (newer, older) = old.split_at(oldest.min(old.len()));
         older.iter().chain(newer).for_each(|record| self.write(&record.event));

@@ -16,6 +16,16 @@ pub(super) struct Stamp<K, E> {
     pub(super) booking: Booking,
 }
 
+impl<K: Copy, E: Copy> Stamp<K, E> {
+    /// A copy to lend to a function that is not inlined, so that the event itself can stay in
+    /// registers. The compiler would see through a plain copy, and lend the original.
+    #[inline(always)]
+    pub(super) fn rebuilt(&self) -> Self {
+        let &Self { kind, entity, time, serial, booking } = self;
+        Self { kind, entity, time, serial, booking }
+    }
+}
+
 /// Names an announcement, whatever becomes of its time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Booking {

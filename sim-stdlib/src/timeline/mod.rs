@@ -32,6 +32,7 @@
 
 mod announcement;
 mod builder;
+mod by_kind;
 mod delay;
 mod entity;
 mod found;

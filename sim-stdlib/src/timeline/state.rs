@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use hashbrown::HashMap;
 use sim_core::{Element, Figures, now};
 
+use super::by_kind::ByKind;
 use super::entity::{Entity, EventKind};
 use super::index::{Booking, Filter, Key, Stamp, earliest, hash, latest};
 use super::outlook::{Cursor, Outlook};
@@ -12,9 +12,6 @@ use super::pattern::Pattern;
 use super::plan::{Binding, Gate, Lanes, Plan, Planner};
 use super::rule::Rule;
 use super::search::{Search, rank};
-
-/// Comparing a kind with this many is quicker than hashing it.
-const FEW_KINDS: usize = 8;
 
 /// A rule, and the events that it has matched.
 #[derive(Clone)]
@@ -56,11 +53,7 @@ struct Route<K, E: Entity, R> {
 }
 
 pub(super) struct State<K, E: Entity, R> {
-    /// Those that the rules name.
-    kinds: Vec<K>,
-    kind_index: HashMap<K, usize>,
-    /// One for each of `kinds`, and a last for all other kinds.
-    routes: Vec<Route<K, E, R>>,
+    routes: ByKind<K, Route<K, E, R>>,
     pub(super) lanes: Lanes<K, E>,
     /// Of the rules, without repeats.
     names: Vec<String>,
@@ -78,21 +71,9 @@ pub(super) struct State<K, E: Entity, R> {
 impl<K: EventKind, E: Entity, R: Clone + 'static> State<K, E, R> {
     /// The rules are in the order in which they are tried.
     pub(super) fn new(rules: &[(&R, &Rule<K, E>)], retention: f64) -> Self {
-        let (mut kinds, mut kind_index) = (Vec::new(), HashMap::new());
-        for (_, rule) in rules {
-            for kind in rule.patterns[..=rule.present].iter().filter_map(|pattern| pattern.kind) {
-                kind_index.entry(kind).or_insert_with(|| {
-                    kinds.push(kind);
-                    kinds.len() - 1
-                });
-            }
-        }
-        let mut routes = Vec::new();
-        routes.resize_with(kinds.len() + 1, || Route {
-            rules: Vec::new(),
-            lanes: Vec::new(),
-            shut_at: 0,
-        });
+        let named = rules.iter().flat_map(|(_, rule)| &rule.patterns[..=rule.present]);
+        let blank = || Route { rules: Vec::new(), lanes: Vec::new(), shut_at: 0 };
+        let mut routes = ByKind::new(named.filter_map(|pattern| pattern.kind), blank);
         let mut lanes = Lanes { past: Vec::new(), future: Outlook::new() };
         let mut names = Vec::new();
         for &(label, rule) in rules {
@@ -112,44 +93,17 @@ impl<K: EventKind, E: Entity, R: Clone + 'static> State<K, E, R> {
             let events = vec![blank; plan.steps.len() + 1].into();
             let outcome = Outcome { label: label.clone(), bindings, events, present: plan.present };
             let armed = Armed { plan, outcome: Rc::new(outcome), name, matches: 0 };
-            routes[kind_index[&kind]].rules.push(armed);
+            routes.of(kind).rules.push(armed);
         }
         for (index, lane) in lanes.past.iter().enumerate() {
             match lane.filter.kind {
-                Some(kind) => routes[kind_index[&kind]].lanes.push(index),
-                None => routes.iter_mut().for_each(|route| route.lanes.push(index)),
+                Some(kind) => routes.of(kind).lanes.push(index),
+                None => routes.values_mut().for_each(|route| route.lanes.push(index)),
             }
         }
         let (serial, serial_at_reset, struck, cancelled) = (0, 0, 0, 0);
         let openings = 1;
-        Self {
-            kinds,
-            kind_index,
-            routes,
-            lanes,
-            names,
-            serial,
-            serial_at_reset,
-            struck,
-            cancelled,
-            openings,
-        }
-    }
-
-    #[inline(always)]
-    fn route(&self, kind: K) -> usize {
-        let known = if self.kinds.len() <= FEW_KINDS {
-            self.kinds.iter().position(|&known| known == kind)
-        } else {
-            self.look_up(kind)
-        };
-        known.unwrap_or(self.kinds.len())
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn look_up(&self, kind: K) -> Option<usize> {
-        self.kind_index.get(&kind).copied()
+        Self { routes, lanes, names, serial, serial_at_reset, struck, cancelled, openings }
     }
 
     /// Tries the rules on an event, and then adds it to the past.
@@ -158,8 +112,7 @@ impl<K: EventKind, E: Entity, R: Clone + 'static> State<K, E, R> {
         self.serial += 1;
         let event =
             Stamp { kind, entity, time: now(), serial: self.serial, booking: Booking::NONE };
-        let route = self.route(kind);
-        let route = &mut self.routes[route];
+        let route = self.routes.of(kind);
         let mut outcome = None;
         if route.shut_at != self.openings
             && let Some(rule) = route.first_match(&mut self.lanes, &event, self.openings)
@@ -180,8 +133,7 @@ impl<K: EventKind, E: Entity, R: Clone + 'static> State<K, E, R> {
     /// Tries the rules on an event that does not occur.
     pub(super) fn suppose(&mut self, kind: K, entity: Option<E>) -> Option<Rc<Outcome<K, E, R>>> {
         let event = Stamp { kind, entity, time: now(), serial: u64::MAX, booking: Booking::NONE };
-        let route = self.route(kind);
-        let rule = self.routes[route].first_match(&mut self.lanes, &event, self.openings)?;
+        let rule = self.routes.of(kind).first_match(&mut self.lanes, &event, self.openings)?;
         Some(rule.outcome.clone())
     }
 
@@ -254,11 +206,13 @@ impl<K: EventKind, E: Entity, R: Clone> Route<K, E, R> {
                     return Some(rule);
                 }
             }
-            if rule.plan.trigger.takes(event.entity) && rule.search(lanes, event) {
+            if rule.plan.trigger.takes(event.entity) && rule.search(lanes, &event.rebuilt()) {
                 return Some(rule);
             }
         }
-        self.shut_at = if is_shut { openings } else { 0 };
+        if is_shut {
+            self.shut_at = openings;
+        }
         None
     }
 }
@@ -285,7 +239,7 @@ impl<K: 'static, E: Entity, R: 'static> Element for State<K, E, R> {
         figures.add("events", (self.serial - self.serial_at_reset) as f64);
         figures.add("cancelled", self.cancelled as f64);
         let mut matches = vec![0; self.names.len()];
-        for rule in self.routes.iter().flat_map(|route| &route.rules) {
+        for rule in self.routes.values().flat_map(|route| &route.rules) {
             matches[rule.name] += rule.matches;
         }
         for (name, count) in self.names.iter().zip(matches) {
@@ -295,7 +249,7 @@ impl<K: 'static, E: Entity, R: 'static> Element for State<K, E, R> {
 
     fn reset(&mut self) {
         (self.serial_at_reset, self.cancelled) = (self.serial, 0);
-        let rules = self.routes.iter_mut().flat_map(|route| &mut route.rules);
+        let rules = self.routes.values_mut().flat_map(|route| &mut route.rules);
         rules.for_each(|rule| rule.matches = 0);
     }
 }
