@@ -20,7 +20,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const USAGE: &str = "\
 Usage: cargo benchmark [--repeats N] [WORKLOAD...]
-           times, ratios and memory, each the best of N runs (default 5)
+           times, ratios and memory, from N runs of each (default 5); what features cost, from more
        cargo benchmark --studies
            the gain from a second thread, and the cost of shards and of merging them
        cargo benchmark --budgets [--margin PERCENT] [--store] [WORKLOAD...]
@@ -72,7 +72,7 @@ fn run() -> Result<()> {
     if CLIFFS.iter().any(|workload| wanted(workload.name)) {
         tables::cliffs(&engines, repeats, wanted)?;
     }
-    if COSTS.iter().any(|(plain, with, _)| wanted(plain.name) || wanted(with.name)) {
+    if COSTS.iter().any(|cost| wanted(cost.plain.name) || wanted(cost.with.name)) {
         tables::costs(&engines, repeats, wanted)?;
     }
     Ok(())

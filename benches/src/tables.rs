@@ -2,23 +2,32 @@
 
 use crate::Result;
 use crate::measure::{Engine, Engines, Measurement};
-use crate::workload::{CLIFFS, COMPARED, COSTS, Model, Workload};
+use crate::workload::{CLIFFS, COMPARED, COSTS, Cost, Model, Workload};
 
 /// The percentage by which a build without LTO may be slower.
 const MOST_LOSS: f64 = 30.0;
 
-/// Takes the runs in turn, `repeats` times over, and keeps the fastest of each.
-fn best(engines: &Engines, runs: &[(Engine, Workload)], repeats: u32) -> Result<Vec<Measurement>> {
-    let mut best = vec![Measurement { ns_per_unit: f64::INFINITY, bytes: f64::NAN }; runs.len()];
+/// Takes the runs in turn, `repeats` times over. Gives the measurements of each.
+fn in_turn(
+    engines: &Engines,
+    runs: &[(Engine, Workload)],
+    repeats: u32,
+) -> Result<Vec<Vec<Measurement>>> {
+    let mut all = vec![Vec::new(); runs.len()];
     for _ in 0..repeats {
-        for (best, &(engine, workload)) in best.iter_mut().zip(runs) {
-            let measurement = engines.measure(engine, workload)?;
-            if measurement.ns_per_unit < best.ns_per_unit {
-                *best = measurement;
-            }
+        for (own, &(engine, workload)) in all.iter_mut().zip(runs) {
+            own.push(engines.measure(engine, workload)?);
         }
     }
-    Ok(best)
+    Ok(all)
+}
+
+fn fastest(all: &[Measurement]) -> Measurement {
+    *all.iter().min_by(|a, b| a.ns_per_unit.total_cmp(&b.ns_per_unit)).expect("there is a run")
+}
+
+fn best(engines: &Engines, runs: &[(Engine, Workload)], repeats: u32) -> Result<Vec<Measurement>> {
+    Ok(in_turn(engines, runs, repeats)?.iter().map(|all| fastest(all)).collect())
 }
 
 pub fn row<const N: usize>(cells: [String; N]) {
@@ -126,24 +135,43 @@ pub fn cliffs(engines: &Engines, repeats: u32, wanted: &dyn Fn(&str) -> bool) ->
     Ok(())
 }
 
+/// These ratios are near 1, and a machine's speed drifts by more than they differ from it. So the
+/// two sides run in many short pairs, whose median counts.
 pub fn costs(engines: &Engines, repeats: u32, wanted: &dyn Fn(&str) -> bool) -> Result<()> {
     head(
-        "Nanoseconds for each unit of work, without a feature and with it",
-        ["workload", "unit", "against", "without", "with", "ratio", "wanted"],
+        "Nanoseconds for each unit of work without a feature and with it, and the ratios of pairs",
+        [
+            "workload",
+            "unit",
+            "against",
+            "without",
+            "with",
+            "pairs",
+            "quartiles",
+            "median",
+            "wanted",
+        ],
     );
-    let pairs =
-        COSTS.into_iter().filter(|(plain, with, _)| wanted(plain.name) || wanted(with.name));
-    for (plain, with, most) in pairs {
-        let best = best(engines, &[(Engine::Ours, plain), (Engine::Ours, with)], repeats)?;
-        let ratio = best[1].ns_per_unit / best[0].ns_per_unit;
+    let chosen = COSTS.into_iter().filter(|cost| wanted(cost.plain.name) || wanted(cost.with.name));
+    for Cost { plain, with, most, parts } in chosen {
+        let part = |whole: Workload| Workload { units: whole.units / u64::from(parts), ..whole };
+        let runs = [plain, with].map(|whole| (Engine::Ours, part(whole)));
+        let all = in_turn(engines, &runs, repeats.saturating_mul(2 * parts))?;
+        let pairs = all[0].iter().zip(&all[1]);
+        let mut ratios =
+            Vec::from_iter(pairs.map(|(plain, with)| with.ns_per_unit / plain.ns_per_unit));
+        ratios.sort_by(f64::total_cmp);
+        let [low, median, high] = [1, 2, 3].map(|quarters| ratios[ratios.len() * quarters / 4]);
         row([
             with.name.to_owned(),
             with.unit().to_owned(),
             plain.name.to_owned(),
-            cell(Some(best[0].ns_per_unit), 1),
-            cell(Some(best[1].ns_per_unit), 1),
-            cell(Some(ratio), 2),
-            format!("{most}{}", if ratio > most { " MISSED" } else { "" }),
+            cell(Some(fastest(&all[0]).ns_per_unit), 1),
+            cell(Some(fastest(&all[1]).ns_per_unit), 1),
+            ratios.len().to_string(),
+            format!("{low:.2} to {high:.2}"),
+            cell(Some(median), 3),
+            format!("{most}{}", if median > most { " MISSED" } else { "" }),
         ]);
     }
     Ok(())

@@ -72,37 +72,49 @@ pub const CLIFFS: [Workload; 10] = [
     workload("history", Model::History, 10_000, 10),
 ];
 
-const fn ruled(
-    plain: &'static str,
-    name: &'static str,
-    model: Thesis,
-) -> (Workload, Workload, f64) {
-    let [without, with] = [Model::Thesis(model, false), Model::Thesis(model, true)];
-    (workload(plain, without, 0, 2), workload(name, with, 0, 2), 1.25)
+/// A model, and the same with a feature or larger.
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub plain: Workload,
+    pub with: Workload,
+    /// The greatest ratio of times that is wanted.
+    pub most: f64,
+    /// Into how many runs the work can be cut before their set-up matters.
+    pub parts: u32,
 }
 
-const fn fleets(
-    small: &'static str,
-    large: &'static str,
-    is_narrow: bool,
-) -> (Workload, Workload, f64) {
-    let model = Model::Fleet(is_narrow);
-    (workload(small, model, 20, 10), workload(large, model, 200, 10), 1.5)
+const fn events(hold: Workload, name: &'static str, parts: u32) -> Cost {
+    Cost {
+        plain: hold,
+        with: Workload { name, model: Model::HoldEvents, ..hold },
+        most: 1.0,
+        parts,
+    }
 }
 
-/// A model, the same with a feature or larger, and the greatest ratio of times that is wanted.
-pub const COSTS: [(Workload, Workload, f64); 9] = [
-    (COMPARED[2].0, workload("events-100", Model::HoldEvents, 100, 10), 1.0),
-    (COMPARED[3].0, workload("events-10k", Model::HoldEvents, 10_000, 10), 1.0),
-    (COMPARED[4].0, workload("events-1m", Model::HoldEvents, 1_000_000, 10), 1.0),
+const fn ruled(without: &'static str, name: &'static str, model: Thesis) -> Cost {
+    let plain = workload(without, Model::Thesis(model, false), 0, 2);
+    Cost { plain, with: workload(name, Model::Thesis(model, true), 0, 2), most: 1.25, parts: 20 }
+}
+
+const fn fleets(small: &'static str, large: &'static str, is_narrow: bool) -> Cost {
+    let plain = workload(small, Model::Fleet(is_narrow), 20, 10);
+    Cost { plain, with: Workload { name: large, size: 200, ..plain }, most: 1.5, parts: 2 }
+}
+
+pub const COSTS: [Cost; 9] = [
+    events(COMPARED[2].0, "events-100", 20),
+    events(COMPARED[3].0, "events-10k", 5),
+    events(COMPARED[4].0, "events-1m", 1),
     ruled("factory", "factory-rules", Thesis::Factory),
     ruled("tankers", "tankers-rules", Thesis::Tankers),
     ruled("supertankers", "supertankers-rules", Thesis::Supertankers),
-    (
-        workload("conveyor", Model::Conveyor, 10, 2),
-        workload("long-conveyor", Model::Conveyor, 10_000, 2),
-        1.25,
-    ),
+    Cost {
+        plain: workload("conveyor", Model::Conveyor, 10, 2),
+        with: workload("long-conveyor", Model::Conveyor, 10_000, 2),
+        most: 1.25,
+        parts: 1,
+    },
     fleets("fleet", "large-fleet", false),
     fleets("traffic", "large-traffic", true),
 ];
@@ -111,7 +123,7 @@ pub const MEAN_GAP: f64 = 1.0 / 0.9;
 
 impl Workload {
     pub fn all() -> impl Iterator<Item = Self> {
-        let costs = COSTS.into_iter().flat_map(|(plain, with, _)| [plain, with]);
+        let costs = COSTS.into_iter().flat_map(|cost| [cost.plain, cost.with]);
         let is_new = |it: &Self| COMPARED.iter().all(|(known, _)| known.name != it.name);
         COMPARED.into_iter().map(|(workload, _)| workload).chain(CLIFFS).chain(costs.filter(is_new))
     }
