@@ -1,6 +1,6 @@
 //! Event scheduling, alone and among processes.
 
-use sim_stdlib::ErrorKind;
+use sim_stdlib::{Dispatcher, ErrorKind};
 
 use crate::story::*;
 
@@ -131,6 +131,55 @@ fn a_chain_of_events_heeds_the_warm_up_until_and_stop() {
     assert_figures(&report, &[("tick.events", 5.0), ("tick.pending", 1.0)]);
     let report = Simulation::new().run(ticking(|| _ = (now() == 4.0).then(stop))).unwrap();
     assert_eq!((report.end_time(), report.get("tick.events")), (4.0, Some(4.0)));
+}
+
+#[test]
+fn the_figures_count_what_was_handled_and_cancelled_since_the_warm_up() {
+    let report = Simulation::new().warm_up(3.5).until(7.5).run(async {
+        let agenda = Agenda::new("agenda", |_, ()| ());
+        let [_, two, three, _, five, six, _, _, _] =
+            [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|time| agenda.schedule(time.into(), ()));
+        two.cancel();
+        three.reschedule_at(4.5);
+        advance(4.0).await;
+        assert_eq!([five, five, two].map(Scheduled::cancel), [Some(()), None, None]);
+        six.reschedule_at(20.0);
+        agenda.schedule(1.0, ());
+    });
+    // Those at 4, 4.5, 5 and 7 are handled, and those at 8, 9 and 20 are left.
+    let figures = [("agenda.events", 4.0), ("agenda.cancelled", 1.0), ("agenda.pending", 3.0)];
+    assert_figures(&report.unwrap(), &figures);
+}
+
+#[test]
+fn a_chain_of_events_passes_over_those_that_are_cancelled_wherever_they_lie() {
+    for cancelled in 0..64 {
+        let times = [1.0, 2.0, 2.5, 40.0, 1e3, 1e6];
+        let is_kept = move |index: &usize| cancelled >> index & 1 == 0;
+        let kept = (0..6).filter(is_kept).map(|index| format!("{index}@{}", times[index]));
+        tell(&kept.collect::<Vec<_>>().join(", "), async move {
+            let agenda = Agenda::new("agenda", |_, index: usize| log(index));
+            let events: Vec<_> = (0..6).map(|index| agenda.schedule(times[index], index)).collect();
+            (0..6).filter(|index| !is_kept(index)).for_each(|index| _ = events[index].cancel());
+        });
+    }
+}
+
+#[test]
+fn a_dispatcher_counts_and_cancels_only_its_own_events() {
+    tell("", async {
+        let [mut ours, mut theirs] = ["ours", "theirs"].map(Dispatcher::new);
+        ours.set_handler(|_| log("ours"));
+        theirs.set_handler(|_| log("theirs"));
+        let here = std::panic::Location::caller();
+        let first = ours.schedule(1.0, 'a', here);
+        let foreign = ['x', 'y'].map(|event| theirs.schedule(1.0, event, here));
+        assert_eq!(foreign.map(|event| ours.cancel(event)), [None, None]);
+        assert_eq!(ours.cancel(first), Some('a'));
+        ours.schedule(1.0, 'b', here);
+        assert_eq!((ours.scheduled(), ours.events().collect::<String>()), (2, "b".to_owned()));
+        assert_eq!((theirs.scheduled(), theirs.events().count()), (2, 2));
+    });
 }
 
 #[test]

@@ -60,7 +60,9 @@ pub(crate) fn world<'a>() -> &'a World {
 /// A method belongs here only if it neither borrows the kernel nor runs any of the model's code,
 /// not even a destructor or a subscriber. Debug builds hold it to that.
 pub(crate) mod short_cut {
-    use super::super::{Kernel, ProcessRef, Relay, Running, Site, Wait, WaitKey, world};
+    use super::super::{
+        Kernel, PlaceIndex, ProcessRef, Relay, Running, Site, Wait, WaitKey, world,
+    };
 
     macro_rules! methods {
         ($(fn $method:ident($($argument:ident: $type:ty),*) -> $output:ty;)*) => {$(
@@ -81,7 +83,7 @@ pub(crate) mod short_cut {
         fn may_move_plainly() -> bool;
         fn activate_quickly() -> Option<Running>;
         fn relay(body: Running) -> Relay;
-        fn relay_event() -> Option<u32>;
+        fn relay_event() -> Option<PlaceIndex>;
         fn add_next_event(index: u32, serial: u64, key: u64, site: Site) -> ();
         fn wake_alone(process: ProcessRef) -> bool;
         fn notify_alone(key: WaitKey) -> bool;

@@ -5,6 +5,7 @@
 //! holds for it too. If the next move is another event of the same dispatcher, that takes over the
 //! slot and the poll.
 
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use super::access::prefetch;
@@ -16,11 +17,15 @@ use crate::lists::Entry;
 /// spawns enough processes to reach them.
 const NUMBER_BITS: u32 = 40;
 
+/// Where a dispatcher keeps an event. Since it is never zero, a vacant place can keep the next
+/// one's where its event would lie, often with no tag beside it.
+pub(crate) type PlaceIndex = NonZeroU32;
+
 /// Serves the events at one place of a dispatcher, one after another.
 #[repr(C)]
 pub(super) struct EventRecord {
     pub(super) timer: Timer,
-    place: u32,
+    place: PlaceIndex,
     /// Zero while the record is vacant.
     serial: u64,
     priority: i32,
@@ -38,6 +43,11 @@ pub(super) struct Source {
     make_body: Option<MakeBody>,
     /// The address of its first place, which is never read from, and the size of each.
     places: (*const u8, usize),
+}
+
+/// The number that the event with this serial number has in its dispatcher.
+pub(crate) fn event_number(serial: u64) -> u64 {
+    serial % (1 << NUMBER_BITS)
 }
 
 impl ProcessRef {
@@ -67,11 +77,11 @@ impl Kernel {
     /// If this is an event, the name of its dispatcher and its number there.
     pub(super) fn event_identity(&self, event: ProcessRef) -> Option<(&str, u64)> {
         let source = self.sources.get((event.source() as usize).checked_sub(1)?)?;
-        Some((&source.name, event.serial % (1 << NUMBER_BITS)))
+        Some((&source.name, event_number(event.serial)))
     }
 
     /// A record for the events at this place of a dispatcher.
-    pub(crate) fn add_event_record(&mut self, place: u32, site: Site) -> u32 {
+    pub(crate) fn add_event_record(&mut self, place: PlaceIndex, site: Site) -> u32 {
         if let Some(index) = self.vacant_events.pop() {
             self.events[index as usize].place = place;
             return index;
@@ -100,7 +110,7 @@ impl Kernel {
     }
 
     /// The place of the event with this record and serial number, if it has yet to be handled.
-    pub(crate) fn place_of_event(&self, index: u32, serial: u64) -> Option<u32> {
+    pub(crate) fn place_of_event(&self, index: u32, serial: u64) -> Option<PlaceIndex> {
         let record = &self.events[index as usize];
         (record.serial == serial && !record.timer.is_idle()).then_some(record.place)
     }
@@ -134,16 +144,15 @@ impl Kernel {
     }
 
     /// Says where a dispatcher keeps its events, so that those due can be prefetched.
-    pub(crate) fn locate_places<T>(&mut self, serial: u64, places: &[T]) {
-        let source = &mut self.sources[(serial >> NUMBER_BITS) as usize - 1];
-        source.places = (places.as_ptr().cast(), size_of::<T>());
+    pub(crate) fn locate_places(&mut self, serial: u64, places: (*const u8, usize)) {
+        self.sources[(serial >> NUMBER_BITS) as usize - 1].places = places;
     }
 
     #[inline(always)]
     pub(super) fn prefetch_place(&self, &EventRecord { serial, place, .. }: &EventRecord) {
         let source = self.sources.get(((serial >> NUMBER_BITS) as usize).wrapping_sub(1));
         if let Some(&Source { places: (first, size), .. }) = source {
-            prefetch(first.wrapping_add(place as usize * size));
+            prefetch(first.wrapping_add(place.get() as usize * size));
         }
     }
 
@@ -180,7 +189,7 @@ impl Kernel {
 
     /// Begins the move of an event that has come through the CEL, and gives its place.
     #[inline]
-    pub(crate) fn begin_event(&mut self, index: u32) -> u32 {
+    pub(crate) fn begin_event(&mut self, index: u32) -> PlaceIndex {
         let record = &mut self.events[index as usize];
         record.timer.take_fired();
         record.place
@@ -189,18 +198,11 @@ impl Kernel {
     /// Ends the move of an event and begins the next, if that is an event of the same dispatcher
     /// that is due alone and nothing is unusual. Gives its place.
     #[inline(always)]
-    pub(crate) fn relay_event(&mut self) -> Option<u32> {
+    pub(crate) fn relay_event(&mut self) -> Option<PlaceIndex> {
         if !self.cel.is_empty() || !self.moves.may_be_plain() {
             return None;
         }
-        let entry = match *self.fel.due() {
-            [first, second, ..] if first.key != second.key => first,
-            [only] => {
-                rarely();
-                only
-            }
-            _ => self.first_unless_tied()?,
-        };
+        let entry = self.first_unless_tied()?;
         let record = self.events.get_mut(TimerId(entry.timer()).as_event())?;
         let (serial, slot) = (record.serial, self.processes.get_mut(self.active)?);
         if entry.key >= self.quick_before
@@ -219,12 +221,28 @@ impl Kernel {
         Some(place)
     }
 
-    /// The first entry, unless it is tied. A refill takes the wheel past the present, so there is
-    /// none unless the clock could move on.
-    #[cold]
-    #[inline(never)]
+    /// The first entry, unless it is tied.
+    #[inline(always)]
     fn first_unless_tied(&mut self) -> Option<Entry> {
-        let first = if self.quick_before == 0 { None } else { self.first_entry() }?;
-        self.fel.due_at(1).is_none_or(|second| second.key != first.key).then_some(first)
+        loop {
+            match *self.fel.due() {
+                [first, second, ..] if first.key != second.key => return Some(first),
+                [_, _, ..] => {
+                    rarely();
+                    return None;
+                }
+                [only] => {
+                    rarely();
+                    return Some(only);
+                }
+                [] => {
+                    rarely();
+                    // A refill takes the wheel past the present, so the clock must be free to move.
+                    if self.quick_before == 0 || !self.refill() {
+                        return None;
+                    }
+                }
+            }
+        }
     }
 }

@@ -73,10 +73,11 @@ impl Timer {
         self.set_status(FIRED);
     }
 
-    /// The time must not be negative zero, which no sum with the clock is.
+    /// The timer must be idle. The time must not be negative zero, which no sum with the clock is.
     #[inline(always)]
     pub(super) fn set(&mut self, id: TimerId, time: f64) -> Entry {
-        let (key, tag) = (time.to_bits(), (self.tag | STATUS).wrapping_add(1 + PENDING));
+        debug_assert!(self.is_idle(), "the timer is in use");
+        let (key, tag) = (time.to_bits(), self.tag.wrapping_add(STATUS + 1 + PENDING));
         *self = Self { key, tag };
         Entry::new(key, id.0, tag)
     }
@@ -264,8 +265,8 @@ impl Kernel {
     #[inline(always)]
     pub(super) fn first_entry(&mut self) -> Option<Entry> {
         loop {
-            if self.fel.due().is_empty() && self.fel.peek().is_some() && self.fel.is_large() {
-                self.prefetch_due();
+            if self.fel.due().is_empty() {
+                self.refill();
             }
             let entry = self.fel.due_at(0)?;
             if self.is_live_entry(entry) {
@@ -274,6 +275,16 @@ impl Kernel {
             self.fel.pop();
             self.cancelled -= 1;
         }
+    }
+
+    /// Makes the next batch of entries due, once none is. Says whether there are any.
+    #[inline(always)]
+    pub(super) fn refill(&mut self) -> bool {
+        let has_any = self.fel.peek().is_some();
+        if has_any && self.fel.is_large() {
+            self.prefetch_due();
+        }
+        has_any
     }
 
     /// In a large model each move would wait for memory twice. This waits for a batch at once.

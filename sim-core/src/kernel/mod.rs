@@ -41,6 +41,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use access::{Changing, Key, short_cut, world};
 pub(crate) use cancel::cancel;
+pub(crate) use dispatch::{PlaceIndex, event_number};
 pub use elements::Element;
 pub(crate) use elements::Elements;
 pub(crate) use errands::{run_due_errands, run_errands_for};

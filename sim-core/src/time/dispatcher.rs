@@ -7,10 +7,10 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 
-use super::places::{Place, Places};
+use super::places::Places;
 use crate::kernel::{
-    Body, Fault, Frame, Kernel, NO_WORLD, ORDINARY_BELOW, Site, TimerId, fail, fail_at, kernel,
-    require_simulation, short_cut, visit, world,
+    Body, Fault, Frame, Kernel, NO_WORLD, ORDINARY_BELOW, PlaceIndex, Site, TimerId, event_number,
+    fail, fail_at, kernel, require_simulation, short_cut, visit, world,
 };
 use crate::report::ErrorKind;
 
@@ -62,7 +62,7 @@ enum When {
 /// Stands for the event that is due, until it is [taken](Dispatcher::take) from its dispatcher.
 #[derive(Debug)]
 #[must_use = "the dispatcher keeps the event until it is taken"]
-pub struct Due(u32);
+pub struct Due(PlaceIndex);
 
 /// A `Copy` reference to an event of a [`Dispatcher`]. From when the event is handled or cancelled,
 /// acting on it does nothing.
@@ -126,7 +126,8 @@ impl<E> Dispatcher<E> {
         let is_plain = world().loan.is_lent_in(self.exact_world);
         match if is_plain { self.places.reuse(event) } else { Err(event) } {
             Ok(record) => {
-                let event = self.number(record);
+                self.serial += 1;
+                let event = self.latest(record);
                 short_cut::add_next_event(record, event.serial, key, site);
                 event
             }
@@ -134,34 +135,34 @@ impl<E> Dispatcher<E> {
         }
     }
 
-    /// The event gets its place before its time is checked. Dropped by the error, it could run a
-    /// destructor that uses the element which is being changed.
+    /// The event gets its number and place before its time is checked. Dropped by the error, it
+    /// could run a destructor that uses the element which is being changed.
     #[cold]
     #[inline(never)]
     fn add_carefully(&mut self, when: When, event: E, site: Site) -> EventRef {
         check_home(self.world, site);
+        self.serial += 1;
         let record = self.places.reuse(event).unwrap_or_else(|event| self.add_place(event, site));
         let time = match when {
             When::At(time) => time,
             When::After(delay) => end_of(delay, site),
         };
-        let (key, event) = (move_time(time, site).to_bits(), self.number(record));
+        let (key, event) = (move_time(time, site).to_bits(), self.latest(record));
         kernel(|kernel| kernel.add_event(record, event.serial, key, site));
         event
     }
 
     /// Gives its record. Only now does it have more events than ever, so the limit is checked here.
     fn add_place(&mut self, event: E, site: Site) -> u32 {
-        let record = kernel(|kernel| kernel.add_event_record(self.places.all().len() as u32, site));
-        self.places.push(record, event);
-        kernel(|kernel| kernel.locate_places(self.serial, self.places.all()));
+        let make_record = |place| kernel(|kernel| kernel.add_event_record(place, site));
+        let record = self.places.push(event, make_record);
+        kernel(|kernel| kernel.locate_places(self.serial, self.places.layout()));
         check_room(self.serial, site);
         record
     }
 
     #[inline(always)]
-    fn number(&mut self, record: u32) -> EventRef {
-        self.serial += 1;
+    fn latest(&self, record: u32) -> EventRef {
         EventRef { world: self.world, record, serial: self.serial }
     }
 
@@ -175,15 +176,21 @@ impl<E> Dispatcher<E> {
     #[track_caller]
     pub fn cancel(&mut self, event: EventRef) -> Option<E> {
         let index = event.place()?;
-        let place = self.places.all().get(index as usize).filter(|_| event.world == self.world);
-        place.filter(|place| place.record == event.record)?;
+        if event.world != self.world || self.places.record_at(index) != Some(event.record) {
+            return None;
+        }
         withdraw(event.record);
         Some(self.places.take(index))
     }
 
     /// Its events, in no useful order.
     pub fn events(&self) -> impl Iterator<Item = &E> {
-        self.places.all().iter().filter_map(Place::event)
+        self.places.events()
+    }
+
+    /// How many events it has been given: those that it has, and those taken or cancelled.
+    pub fn scheduled(&self) -> u64 {
+        event_number(self.serial)
     }
 }
 
@@ -238,7 +245,7 @@ fn withdraw(record: u32) {
 impl<E> Drop for Dispatcher<E> {
     fn drop(&mut self) {
         visit(self.world, || {
-            for &Place { record, .. } in self.places.all() {
+            for record in self.places.records() {
                 if !kernel(|kernel| kernel.is_idle_timer(TimerId::of_event(record))) {
                     withdraw(record);
                 }
@@ -291,7 +298,7 @@ impl EventRef {
 
     /// Its place in its dispatcher, if it still waits.
     #[track_caller]
-    fn place(self) -> Option<u32> {
+    fn place(self) -> Option<PlaceIndex> {
         check_home(self.world, Location::caller());
         kernel(|kernel| kernel.place_of_event(self.record, self.serial))
     }

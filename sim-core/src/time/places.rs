@@ -1,68 +1,61 @@
 //! Where a dispatcher keeps its events.
 
 use std::mem;
-use std::num::NonZeroU32;
 
-/// An index with its top bit set. Since it is never zero, it can lie where an event would, and
-/// often needs no tag beside it.
-#[derive(Clone, Copy)]
-struct Link(NonZeroU32);
+use crate::kernel::PlaceIndex;
+use crate::lists::NONE;
 
-impl Link {
-    const FIRST: NonZeroU32 = NonZeroU32::new(1 << 31).unwrap();
-    /// Leads beyond every place.
-    const END: Self = Self(NonZeroU32::MAX);
-
-    #[inline(always)]
-    fn to(index: u32) -> Self {
-        Self(Self::FIRST | index)
-    }
-
-    #[inline(always)]
-    fn index(self) -> usize {
-        (self.0.get() & !Self::FIRST.get()) as usize
-    }
-}
+/// Is beyond every place.
+const END: PlaceIndex = PlaceIndex::MAX;
 
 /// It keeps its record in the kernel from one event to the next.
-pub(super) struct Place<E> {
-    pub(super) record: u32,
+struct Place<E> {
+    record: u32,
     content: Content<E>,
 }
 
 enum Content<E> {
     Event(E),
-    Vacant { next: Link },
-}
-
-impl<E> Place<E> {
-    pub(super) fn event(&self) -> Option<&E> {
-        match &self.content {
-            Content::Event(event) => Some(event),
-            Content::Vacant { .. } => None,
-        }
-    }
+    Vacant { next: PlaceIndex },
 }
 
 pub(super) struct Places<E> {
+    /// The first is never used, since no index is zero.
     all: Vec<Place<E>>,
     /// The place vacated last.
-    vacant: Link,
+    vacant: PlaceIndex,
 }
 
 impl<E> Places<E> {
     pub(super) fn new() -> Self {
-        Self { all: Vec::new(), vacant: Link::END }
+        let unused = Place { record: NONE, content: Content::Vacant { next: END } };
+        Self { all: vec![unused], vacant: END }
     }
 
-    pub(super) fn all(&self) -> &[Place<E>] {
-        &self.all
+    pub(super) fn events(&self) -> impl Iterator<Item = &E> {
+        self.all.iter().filter_map(|place| match &place.content {
+            Content::Event(event) => Some(event),
+            Content::Vacant { .. } => None,
+        })
+    }
+
+    pub(super) fn records(&self) -> impl Iterator<Item = u32> {
+        self.all[1..].iter().map(|place| place.record)
+    }
+
+    pub(super) fn record_at(&self, index: PlaceIndex) -> Option<u32> {
+        self.all.get(index.get() as usize).map(|place| place.record)
+    }
+
+    /// The address of the place with index zero, and the size of each.
+    pub(super) fn layout(&self) -> (*const u8, usize) {
+        (self.all.as_ptr().cast(), size_of::<Place<E>>())
     }
 
     /// Puts an event in a vacant place and gives its record, or else gives the event back.
     #[inline(always)]
     pub(super) fn reuse(&mut self, event: E) -> Result<u32, E> {
-        if let Some(place) = self.all.get_mut(self.vacant.index())
+        if let Some(place) = self.all.get_mut(self.vacant.get() as usize)
             && let Content::Vacant { next } = place.content
         {
             (self.vacant, place.content) = (next, Content::Event(event));
@@ -71,17 +64,20 @@ impl<E> Places<E> {
         Err(event)
     }
 
-    /// Puts an event in a new place, after the others.
-    pub(super) fn push(&mut self, record: u32, event: E) {
+    /// Puts an event in a new place, and gives the record that is made for that.
+    pub(super) fn push(&mut self, event: E, make_record: impl FnOnce(PlaceIndex) -> u32) -> u32 {
+        let index = PlaceIndex::new(self.all.len() as u32).expect("the first place is there");
+        let record = make_record(index);
         self.all.push(Place { record, content: Content::Event(event) });
+        record
     }
 
     #[inline(always)]
-    pub(super) fn take(&mut self, index: u32) -> E {
+    pub(super) fn take(&mut self, index: PlaceIndex) -> E {
         let vacant = Content::Vacant { next: self.vacant };
-        match mem::replace(&mut self.all[index as usize].content, vacant) {
+        match mem::replace(&mut self.all[index.get() as usize].content, vacant) {
             Content::Event(event) => {
-                self.vacant = Link::to(index);
+                self.vacant = index;
                 event
             }
             Content::Vacant { .. } => panic!("the event is another dispatcher's"),

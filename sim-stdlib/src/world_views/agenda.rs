@@ -41,11 +41,19 @@ pub(super) struct State<E> {
     pub(super) dispatcher: Dispatcher<E>,
     pub(super) increment: Option<Increment>,
     pub(super) watchers: Watchers,
-    handled: u64,
+    /// How many events had been handled or cancelled when the figures were reset.
+    gone_at_reset: u64,
     pub(super) cancelled: u64,
 }
 
 impl<E> State<E> {
+    /// How many events have been handled or cancelled, and how many wait. Working this out spares
+    /// each event a count.
+    fn gone_and_pending(&self) -> (u64, u64) {
+        let pending = self.dispatcher.events().count() as u64;
+        (self.dispatcher.scheduled() - pending, pending)
+    }
+
     #[cold]
     #[inline(never)]
     fn schedule_to_tick(&mut self, delay: f64, event: E, site: Site) -> EventRef {
@@ -67,13 +75,14 @@ impl<E: 'static> Element for State<E> {
     const KEEPS_VALUES: bool = true;
 
     fn report(&self, figures: &mut Figures) {
-        figures.add("events", self.handled as f64);
+        let (gone, pending) = self.gone_and_pending();
+        figures.add("events", (gone - self.gone_at_reset - self.cancelled) as f64);
         figures.add("cancelled", self.cancelled as f64);
-        figures.add("pending", self.dispatcher.events().count() as f64);
+        figures.add("pending", pending as f64);
     }
 
     fn reset(&mut self) {
-        (self.handled, self.cancelled) = (0, 0);
+        (self.gone_at_reset, self.cancelled) = (self.gone_and_pending().0, 0);
     }
 }
 
@@ -176,12 +185,11 @@ impl<E: 'static> AgendaBuilder<E> {
             dispatcher: Dispatcher::new(&self.name),
             increment: self.increment,
             watchers: Watchers::new(),
-            handled: 0,
+            gone_at_reset: 0,
             cancelled: 0,
         }));
         let handler = move |due| {
             let event = agenda.0.update(|state| {
-                state.handled += 1;
                 state.watchers.changed();
                 state.dispatcher.take(due)
             });
