@@ -48,6 +48,15 @@ fn peak_bytes() -> f64 {
     peak.and_then(|peak| peak.trim().parse().ok()).map_or(f64::NAN, |kib: f64| kib * 1024.0)
 }
 
+/// Keeps this thread on one core from now on, and on Linux the processes that it starts. The cores
+/// of a shared machine can differ in speed by half at one moment.
+pub fn keep_to_one_core() {
+    let core = core_affinity::get_core_ids().and_then(|mut cores| cores.pop());
+    if !core.is_some_and(core_affinity::set_for_current) {
+        eprintln!("warning: the runs cannot be kept on one core, so their ratios will vary more");
+    }
+}
+
 pub struct Engines {
     lto: PathBuf,
     default: PathBuf,

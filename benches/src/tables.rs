@@ -1,7 +1,7 @@
 //! The timed tables, in Markdown.
 
 use crate::Result;
-use crate::measure::{Engine, Engines, Measurement};
+use crate::measure::{Engine, Engines, Measurement, keep_to_one_core};
 use crate::workload::{CLIFFS, COMPARED, COSTS, Cost, Model, Workload};
 
 /// The percentage by which a build without LTO may be slower.
@@ -136,8 +136,9 @@ pub fn cliffs(engines: &Engines, repeats: u32, wanted: &dyn Fn(&str) -> bool) ->
 }
 
 /// These ratios are near 1, and a machine's speed drifts by more than they differ from it. So the
-/// two sides run in many short pairs, whose median counts.
+/// two sides run in many short pairs on one core, whose median counts.
 pub fn costs(engines: &Engines, repeats: u32, wanted: &dyn Fn(&str) -> bool) -> Result<()> {
+    keep_to_one_core();
     head(
         "Nanoseconds for each unit of work without a feature and with it, and the ratios of pairs",
         [
