@@ -34,6 +34,15 @@ pub(super) struct EventRecord {
     site: Site,
 }
 
+impl EventRecord {
+    /// It may lie in two cache lines.
+    #[inline(always)]
+    pub(super) fn prefetch(&self) {
+        prefetch(self);
+        prefetch(std::ptr::from_ref(self).wrapping_add(1).wrapping_byte_sub(1));
+    }
+}
+
 /// Makes the body that handles the event in a record.
 pub(crate) type MakeBody = Rc<dyn Fn(u32) -> Frame>;
 
@@ -43,6 +52,14 @@ pub(super) struct Source {
     make_body: Option<MakeBody>,
     /// The address of its first place, which is never read from, and the size of each.
     places: (*const u8, usize),
+}
+
+impl Source {
+    #[inline(always)]
+    fn prefetch(&self, place: PlaceIndex) {
+        let (first, size) = self.places;
+        prefetch(first.wrapping_add(place.get() as usize * size));
+    }
 }
 
 /// The number that the event with this serial number has in its dispatcher.
@@ -76,8 +93,7 @@ impl Kernel {
 
     /// If this is an event, the name of its dispatcher and its number there.
     pub(super) fn event_identity(&self, event: ProcessRef) -> Option<(&str, u64)> {
-        let source = self.sources.get((event.source() as usize).checked_sub(1)?)?;
-        Some((&source.name, event_number(event.serial)))
+        Some((&self.source_of(event.serial)?.name, event_number(event.serial)))
     }
 
     /// A record for the events at this place of a dispatcher.
@@ -150,10 +166,28 @@ impl Kernel {
 
     #[inline(always)]
     pub(super) fn prefetch_place(&self, &EventRecord { serial, place, .. }: &EventRecord) {
-        let source = self.sources.get(((serial >> NUMBER_BITS) as usize).wrapping_sub(1));
-        if let Some(&Source { places: (first, size), .. }) = source {
-            prefetch(first.wrapping_add(place.get() as usize * size));
+        if let Some(source) = self.source_of(serial) {
+            source.prefetch(place);
         }
+    }
+
+    #[inline(always)]
+    fn source_of(&self, serial: u64) -> Option<&Source> {
+        self.sources.get(((serial >> NUMBER_BITS) as usize).wrapping_sub(1))
+    }
+
+    /// Prefetches the batch with less work if it holds only events, and there is one dispatcher.
+    /// Says whether that is so.
+    #[inline(always)]
+    pub(super) fn prefetch_events_alone(&self) -> bool {
+        let [source] = &self.sources[..] else { return false };
+        let records = self.batch().map(|id| self.events.get(id.as_event()));
+        for record in records.clone() {
+            let Some(record) = record else { return false };
+            record.prefetch();
+        }
+        records.flatten().for_each(|record| source.prefetch(record.place));
+        true
     }
 
     /// Takes an event off the FEL. If it is on the CEL instead, gives the process to cancel.

@@ -287,16 +287,24 @@ impl Kernel {
         has_any
     }
 
+    /// The timers that are due soon enough to be prefetched.
+    #[inline(always)]
+    pub(super) fn batch(&self) -> impl Iterator<Item = TimerId> + Clone {
+        self.fel.due().iter().take(PREFETCH_MAX).map(|entry| TimerId(entry.timer()))
+    }
+
     /// In a large model each move would wait for memory twice. This waits for a batch at once.
     #[inline(never)]
     fn prefetch_due(&self) {
-        let due = self.fel.due().iter().take(PREFETCH_MAX).map(|entry| TimerId(entry.timer()));
+        if self.prefetch_events_alone() {
+            return;
+        }
+        let due = self.batch();
         for id in due.clone() {
             if let Some(slot) = self.processes.records.get(id.0 as usize) {
                 prefetch(slot);
             } else if let Some(event) = self.events.get(id.as_event()) {
-                prefetch(event);
-                prefetch(std::ptr::from_ref(event).wrapping_add(1).wrapping_byte_sub(1));
+                event.prefetch();
             } else {
                 self.waits.records[id.as_wait()].prefetch();
             }
