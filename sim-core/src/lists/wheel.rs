@@ -17,9 +17,11 @@
 use super::buckets::{Bucket, Chunks, Entry};
 use super::sort;
 
-const DIGIT_BITS: u32 = 6;
+const DIGIT_BITS: u8 = 6;
 const SLOTS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = 11;
+/// With this many words for the levels, a mask takes the place of a bounds check.
+const WORDS: usize = LEVELS.next_power_of_two();
 
 /// A bucket with more entries is spread over lower levels rather than sorted.
 const SORT_MAX: usize = 128;
@@ -48,7 +50,7 @@ pub(crate) struct Wheel {
     bucketed: usize,
     /// Bit `l` is set if `occupied[l]` is not zero.
     occupied_levels: u32,
-    occupied: [u64; LEVELS],
+    occupied: [u64; WORDS],
     /// Empty until first needed: a model with a handful of timers never pays for it.
     buckets: Vec<Bucket>,
     chunks: Chunks,
@@ -65,7 +67,7 @@ impl Wheel {
             cursor: 0,
             bucketed: 0,
             occupied_levels: 0,
-            occupied: [0; LEVELS],
+            occupied: [0; WORDS],
             buckets: Vec::new(),
             chunks: Chunks::new(),
         }
@@ -233,7 +235,7 @@ impl Wheel {
         if limit < self.cursor {
             // A peek took the cursor past this time. Only the levels below the digit in which
             // the two cursors differ were placed by digits that now change.
-            let levels = level_of(limit ^ self.cursor);
+            let levels = Digit::highest_of(limit ^ self.cursor).level.into();
             self.cursor = limit;
             self.place_again(levels, |_| true);
         }
@@ -264,12 +266,12 @@ impl Wheel {
 
     #[inline(always)]
     fn place(&mut self, entry: Entry) {
-        let level = level_of(entry.key ^ self.cursor);
-        let slot = (entry.key >> (level as u32 * DIGIT_BITS)) as usize % SLOTS;
-        self.occupied[level] |= 1 << slot;
-        self.occupied_levels |= 1 << level;
+        let digit = Digit::highest_of(entry.key ^ self.cursor);
+        let slot = (entry.key >> digit.shift) as usize % SLOTS;
+        self.occupied[usize::from(digit.level) % WORDS] |= 1 << slot;
+        self.occupied_levels |= u32::from(digit.level_bit);
         self.bucketed += 1;
-        self.chunks.push(&mut self.buckets[level * SLOTS + slot], entry);
+        self.chunks.push(&mut self.buckets[usize::from(digit.level) * SLOTS + slot], entry);
     }
 
     #[inline(always)]
@@ -348,10 +350,33 @@ impl Wheel {
     }
 }
 
-/// The level of the highest digit that is not zero.
-#[inline(always)]
-fn level_of(difference: u64) -> usize {
-    ((difference | 1).ilog2() / DIGIT_BITS) as usize
+/// Which digit of a key.
+#[derive(Clone, Copy)]
+struct Digit {
+    level: u8,
+    /// How many bits are below it.
+    shift: u8,
+    level_bit: u16,
+}
+
+impl Digit {
+    /// The digit of each bit. A look-up is quicker than the division and shifts that it spares.
+    const OF_BIT: [Self; 64] = {
+        let mut digits = [Self { level: 0, shift: 0, level_bit: 0 }; 64];
+        let mut bit = 0;
+        while bit < 64 {
+            let level = bit / DIGIT_BITS;
+            digits[bit as usize] = Self { level, shift: level * DIGIT_BITS, level_bit: 1 << level };
+            bit += 1;
+        }
+        digits
+    };
+
+    /// The highest that is not zero, or else the lowest.
+    #[inline(always)]
+    fn highest_of(difference: u64) -> Self {
+        Self::OF_BIT[(difference | 1).ilog2() as usize]
+    }
 }
 
 #[cfg(test)]
